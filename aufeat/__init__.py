@@ -1,0 +1,7 @@
+"""Models of hearing as scikit-learn transformers, with a speech-in-noise benchmark."""
+
+import lazy_loader
+
+# The names are listed in __init__.pyi, and load on first use so that start-up is quick.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__version__ = "0.1.0"

@@ -1,0 +1,30 @@
+from ._errors import InputError as InputError
+from .audio import AdaptiveLevel as AdaptiveLevel
+from .benchmark import load_results as load_results
+from .benchmark import run_digits as run_digits
+from .benchmark import run_vowels as run_vowels
+from .export import extract as extract
+from .features import ARMA as ARMA
+from .features import DCT as DCT
+from .features import GBFB as GBFB
+from .features import IPIHDCT as IPIHDCT
+from .features import MFCC as MFCC
+from .features import PNCC as PNCC
+from .features import CorticalRateScale as CorticalRateScale
+from .features import Deltas as Deltas
+from .features import FeatureCache as FeatureCache
+from .features import FiringRateDCT as FiringRateDCT
+from .features import FrameLDA as FrameLDA
+from .features import FramePCA as FramePCA
+from .features import FrameUnion as FrameUnion
+from .features import HistogramEqualizer as HistogramEqualizer
+from .features import ICRateProfile as ICRateProfile
+from .features import MeanRate as MeanRate
+from .features import MeanVarianceNormalizer as MeanVarianceNormalizer
+from .features import Pool as Pool
+from .features import SeneffSynchrony as SeneffSynchrony
+from .features import feature_set as feature_set
+from .features import list_feature_sets as list_feature_sets
+from .recognition import GMMHMMRecognizer as GMMHMMRecognizer
+
+__version__: str

@@ -1,0 +1,69 @@
+"""Settings as plain JSON values, for stored results and for cache keys."""
+
+import dataclasses
+import hashlib
+import json
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import joblib
+import numpy as np
+
+#: Settings that change how work is done and never its result.
+_INCIDENTAL = frozenset({"n_jobs", "progress", "verbose", "memory"})
+
+
+def describe(value: Any) -> Any:
+    """`value` as JSON values. An estimator gives its class, algorithm version and parameters."""
+    if isinstance(value, np.ndarray | np.generic):
+        return describe(value.tolist())
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {str(key): describe(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [describe(item) for item in value]
+    if isinstance(value, type):
+        return _name(value)
+    if hasattr(value, "get_params"):
+        settings = value.get_params(deep=False)
+    elif dataclasses.is_dataclass(value):
+        settings = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    else:
+        return {"object": _name(value), "hash": _content_hash(value)}
+    kept = {key: describe(item) for key, item in settings.items() if key not in _INCIDENTAL}
+    version = getattr(value, "_algorithm_version", None)
+    return {
+        "class": _name(type(value)),
+        **({"version": version} if version else {}),
+        "params": kept,
+    }
+
+
+def fingerprint(*values: Any) -> str:
+    """A digest that changes whenever the description of `values` does."""
+    return hashlib.sha256(json.dumps(describe(values), sort_keys=True).encode()).hexdigest()
+
+
+def _name(value: Any) -> str:
+    named = value if hasattr(value, "__qualname__") else type(value)
+    module = str(getattr(named, "__module__", "")).partition("._")[0]
+    return f"{module}.{named.__qualname__}"
+
+
+def _content_hash(value: Any) -> str:
+    """Functions count by their code and what they close over: two lambdas share a name."""
+    if (code := getattr(value, "__code__", None)) is not None:
+        constants = [item for item in code.co_consts if not hasattr(item, "co_code")]
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        captured = [item for item in cells if item is not value]
+        return fingerprint(
+            code.co_code.hex(), code.co_names, constants, value.__defaults__, captured
+        )
+    return str(joblib.hash(value))

@@ -1,0 +1,43 @@
+"""Where aufeat keeps files, and how it writes them."""
+
+import errno
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+import platformdirs
+
+PathLike = str | os.PathLike[str]
+PARTIAL_SUFFIX = ".partial"
+
+
+def user_cache_dir() -> Path:
+    """`$AUFEAT_CACHE`, or else the platform's cache folder. It may not exist or be writable."""
+    return Path(os.environ.get("AUFEAT_CACHE") or platformdirs.user_cache_dir("aufeat"))
+
+
+def explain_write_error(error: OSError, path: PathLike) -> OSError:
+    """The same error, saying which file could not be written and what to do."""
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+    remedy = "free some space and run again" if full else "choose a place that is writable"
+    return OSError(error.errno, f"cannot write {path}: {error.strerror or error}; {remedy}")
+
+
+@contextmanager
+def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a binary file that takes the place of `path` only once it is complete."""
+    target = Path(path)
+    partial = target.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as stream:
+            yield stream
+        partial.replace(target)
+    except OSError as error:
+        raise explain_write_error(error, target) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()

@@ -1,0 +1,73 @@
+"""Sound level. Throughout aufeat a sample of 1 is a pressure of 1 Pa, which is 94 dB SPL."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from aufeat._errors import InputError, check_number
+
+_REFERENCE_PA = 20e-6
+_LEVEL_RANGE_DB_SPL = (-60, 160)
+_NOISE_FRAME_S = 0.025
+_NOISE_PERCENTILE = 10
+
+
+def spl_to_pa(level_db_spl: float) -> float:
+    """The rms pressure of a level in dB SPL."""
+    return _REFERENCE_PA * 10 ** (level_db_spl / 20)
+
+
+@dataclass(frozen=True)
+class AdaptiveLevel:
+    """A gain for each item that keeps its background noise near the threshold of a model.
+
+    The item is scaled to `speech_db_spl` rms, or lower if that would put its noise floor above
+    `noise_db_spl`. The floor is the 10th percentile of the rms in 25 ms frames.
+    """
+
+    speech_db_spl: float = 60.0
+    noise_db_spl: float = 34.0
+
+    def __post_init__(self) -> None:
+        check_number("speech_db_spl", self.speech_db_spl, *_LEVEL_RANGE_DB_SPL)
+        check_number("noise_db_spl", self.noise_db_spl, *_LEVEL_RANGE_DB_SPL)
+
+
+Level = float | Literal["peak", "calibrated", "adaptive"] | AdaptiveLevel
+
+
+def check_level(level: object) -> None:
+    """Refuse anything that is not a `Level`."""
+    if isinstance(level, str):
+        if level not in ("peak", "calibrated", "adaptive"):
+            raise InputError(
+                f"level={level!r} is unknown: use dB SPL, 'peak', 'calibrated' or 'adaptive'"
+            )
+    elif not isinstance(level, AdaptiveLevel):
+        check_number("level", level, *_LEVEL_RANGE_DB_SPL)
+
+
+def level_gain(samples: np.ndarray, rate_hz: float, level: Level) -> float:
+    """The factor that brings samples to `level`. Silence is left as it is."""
+    peak = max(float(samples.max()), -float(samples.min()))
+    # The bound keeps the gain within float32.
+    if level == "calibrated" or peak < 1e-30:
+        return 1.0
+    if level == "peak":
+        return 1 / peak
+    rms = math.sqrt(np.einsum("i,i", samples, samples, dtype=np.float64) / len(samples))
+    if not isinstance(level, str | AdaptiveLevel):
+        return spl_to_pa(level) / rms
+    targets = level if isinstance(level, AdaptiveLevel) else AdaptiveLevel()
+    gain = spl_to_pa(targets.speech_db_spl) / rms
+    floor = _noise_floor_rms(samples, rate_hz)
+    return min(gain, spl_to_pa(targets.noise_db_spl) / floor) if floor else gain
+
+
+def _noise_floor_rms(samples: np.ndarray, rate_hz: float) -> float:
+    length = min(len(samples), round(_NOISE_FRAME_S * rate_hz))
+    frames = samples[: len(samples) // length * length].reshape(-1, length)
+    powers = np.einsum("ij,ij->i", frames, frames, dtype=np.float64) / length
+    return math.sqrt(np.sort(powers)[len(powers) * _NOISE_PERCENTILE // 100])

@@ -1,0 +1,68 @@
+"""What every loader returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+Split = Literal["train", "dev", "test"]
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """One labelled sound.
+
+    Attributes
+    ----------
+    id : str
+        Unique within its corpus.
+    text : str
+        Words separated by spaces, or a vowel's label.
+    talker : str
+    load : callable
+        Returns `(samples, rate)`, the same on every call. It is picklable.
+    split : {"train", "dev", "test"} or None
+        None where the corpus has no split of its own.
+    group : str
+        "men", "women" or "children", where known.
+    target_s : (float, float) or None
+        The start and end of a vowel within the sound; the rest is context.
+    noise, snr_db : str or None, float or None
+        Set only where the corpus comes already mixed, as Aurora 2 does. Clean is `inf`.
+    """
+
+    id: str
+    text: str
+    talker: str
+    load: Callable[[], tuple[np.ndarray, float]]
+    split: Split | None = None
+    group: str = ""
+    target_s: tuple[float, float] | None = None
+    noise: str | None = None
+    snr_db: float | None = None
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """Labelled speech for a benchmark. No audio is read until an utterance is loaded.
+
+    Attributes
+    ----------
+    name : str
+    utterances : tuple of Utterance
+    notes : tuple of str
+        What a reader of the results must know, such as that the strings are joined, and credits.
+    synthetic : bool
+    n_words : int or None
+        The number of words in every test string, where listeners would be told it.
+    listener_votes : mapping or None
+        `listener_votes[id][answer]` is how many human listeners gave that answer.
+    """
+
+    name: str
+    utterances: tuple[Utterance, ...]
+    notes: tuple[str, ...] = ()
+    synthetic: bool = False
+    n_words: int | None = None
+    listener_votes: Mapping[str, Mapping[str, int]] | None = None

@@ -1,0 +1,69 @@
+"""Vector building blocks for the models. Internal: nothing here is promised to stay."""
+
+from ._arrays import lane_count, lane_empty, lane_zeros, to_lanes
+from ._blocks import BlockModel, check_response_size, response_blocks
+from ._cepstra import dct_coefficients, with_deltas
+from ._denormals import flush_denormals, restore_denormals
+from ._filters import biquad, biquad_bank, biquad_state, smooth
+from ._framing import FRAME_S, FrameAverager, FrameGrid, Readout
+from ._functions import atan, exp, log
+from ._jit import inline, kernel
+from ._lanes import (
+    N_LANES,
+    Lanes,
+    any_lane,
+    double,
+    floor,
+    lane_max,
+    lane_sum,
+    load,
+    maximum,
+    minimum,
+    shift_in,
+    single,
+    sqrt,
+    store,
+    where,
+)
+
+__all__ = [
+    "FRAME_S",
+    "N_LANES",
+    "BlockModel",
+    "FrameAverager",
+    "FrameGrid",
+    "Lanes",
+    "Readout",
+    "any_lane",
+    "atan",
+    "biquad",
+    "biquad_bank",
+    "biquad_state",
+    "check_response_size",
+    "dct_coefficients",
+    "double",
+    "exp",
+    "floor",
+    "flush_denormals",
+    "inline",
+    "kernel",
+    "lane_count",
+    "lane_empty",
+    "lane_max",
+    "lane_sum",
+    "lane_zeros",
+    "load",
+    "log",
+    "maximum",
+    "minimum",
+    "response_blocks",
+    "restore_denormals",
+    "shift_in",
+    "single",
+    "smooth",
+    "sqrt",
+    "store",
+    "to_lanes",
+    "where",
+    "with_deltas",
+]

@@ -1,0 +1,97 @@
+"""What every model that runs block by block has in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aufeat._errors import InputError
+from aufeat.audio import check_samples
+
+from ._arrays import lane_count, lane_empty
+
+State = TypeVar("State")
+
+MAX_RESPONSE_BYTES = 4 * 2**30
+# A block should stay in the processor's cache between a model and its readout.
+_BLOCK_VALUES = 2**18
+
+
+def check_response_size(n_bytes: int, remedy: str) -> None:
+    """Refuse, before any work is done, an array too large to be what the caller meant."""
+    if n_bytes > MAX_RESPONSE_BYTES:
+        raise InputError(
+            f"the full response would take {n_bytes / 2**30:.1f} GiB, and the limit is "
+            f"{MAX_RESPONSE_BYTES / 2**30:g} GiB: {remedy}"
+        )
+
+
+class BlockModel(ABC, Generic[State]):
+    """A model whose memory is an explicit state: feeding chunks equals feeding the whole.
+
+    A model holds only coefficients, so threads may share it, each with a state of its own.
+
+    Attributes
+    ----------
+    sample_rate_hz : float
+        The rate that the input must have.
+    center_frequencies_hz : ndarray of shape (n_channels,)
+        One for each column of the response.
+    """
+
+    sample_rate_hz: float
+    center_frequencies_hz: np.ndarray
+
+    @property
+    def n_channels(self) -> int:
+        """The number of columns in the response."""
+        return len(self.center_frequencies_hz)
+
+    @property
+    def response_rate_hz(self) -> float:
+        """Rows of the response per second."""
+        return self.sample_rate_hz
+
+    @abstractmethod
+    def initial_state(self) -> State:
+        """The state before any sound."""
+
+    @abstractmethod
+    def _advance(self, samples: np.ndarray, state: State) -> np.ndarray:
+        """The response to contiguous float32 samples, as padded lanes; updates `state`."""
+
+    def _drain(self, state: State) -> np.ndarray:
+        """The rows that a model which looks ahead still holds at the end, as padded lanes."""
+        return lane_empty(0, self.n_channels)
+
+    def process(self, samples: ArrayLike, state: State) -> np.ndarray:
+        """The response to the next chunk, (n_rows, n_channels). `state` is updated in place."""
+        chunk = check_samples(samples, "the chunk", allow_empty=True)
+        n_rows = int(len(chunk) * self.response_rate_hz / self.sample_rate_hz)
+        check_response_size(
+            4 * n_rows * lane_count(self.n_channels),
+            "feed shorter chunks to process(chunk, state) and reduce each response as it comes",
+        )
+        return self._advance(chunk, state)[:, : self.n_channels]
+
+    def finish(self, state: State) -> np.ndarray:
+        """The rows still owed after the last chunk. Only a model that looks ahead has any."""
+        return self._drain(state)[:, : self.n_channels]
+
+    def run(self, samples: ArrayLike) -> np.ndarray:
+        """The full response to a sound, from rest, as (n_rows, n_channels)."""
+        state = self.initial_state()
+        response = self.process(check_samples(samples, "the sound"), state)
+        rest = self.finish(state)
+        return np.concatenate([response, rest]) if len(rest) else response
+
+
+def response_blocks(model: BlockModel, samples: np.ndarray) -> Iterator[np.ndarray]:
+    """The response to checked samples, a block of padded lanes at a time."""
+    state = model.initial_state()
+    block_samples = max(256, _BLOCK_VALUES // lane_count(model.n_channels))
+    for start in range(0, len(samples), block_samples):
+        yield model._advance(samples[start : start + block_samples], state)
+    yield model._drain(state)

@@ -1,0 +1,284 @@
+"""A value of 16 floats for numba kernels: one channel in each lane.
+
+A filter is serial in time but parallel across channels. Kernels that compute on `Lanes` read
+like scalar code, and every operation is an LLVM vector instruction, so nothing rests on the
+auto-vectoriser. LLVM splits the vector to fit the processor. Scalars take the lanes' precision.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+N_LANES = 16
+
+# Lanes exist only inside compiled code, where mypy cannot follow.
+Lanes: TypeAlias = Any
+
+_INT32 = ir.IntType(32)
+_INT32_LANES = ir.VectorType(_INT32, N_LANES)
+
+
+class LanesType(types.Type):
+    """numba's type for 16 values of float32, float64 or boolean."""
+
+    def __init__(self, dtype: types.Type) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Lanes({dtype})")
+
+
+@register_model(LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes_type: LanesType) -> None:
+        element = manager.lookup(lanes_type.dtype).get_value_type()
+        super().__init__(manager, lanes_type, ir.VectorType(element, N_LANES))
+
+
+_SINGLE, _DOUBLE, _MASK = map(LanesType, (types.float32, types.float64, types.boolean))
+
+
+def _common_type(*operands: types.Type) -> LanesType | None:
+    """The one float `LanesType` among operands that are otherwise scalars."""
+    vectors = {operand for operand in operands if not isinstance(operand, types.Number)}
+    return vectors.pop() if vectors in ({_SINGLE}, {_DOUBLE}) else None
+
+
+def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(_INT32_LANES, order))
+
+
+def _broadcast(context: Any, builder: Any, value: Any, given: Any, wanted: LanesType) -> Any:
+    if given == wanted:
+        return value
+    empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
+    scalar = context.cast(builder, value, given, wanted.dtype)
+    return _shuffle(builder, builder.insert_element(empty, scalar, _INT32(0)), empty, [0] * N_LANES)
+
+
+def _operands(context: Any, builder: Any, given: Any, values: Any) -> list[Any]:
+    wanted = _common_type(*given) or _MASK
+    pairs = zip(values, given, strict=True)
+    return [_broadcast(context, builder, value, kind, wanted) for value, kind in pairs]
+
+
+def _call_llvm(builder: Any, name: str, *values: Any) -> Any:
+    vector = values[0].type
+    function_type = ir.FunctionType(vector, [vector] * len(values))
+    full_name = f"llvm.{name}.v{N_LANES}{vector.element.intrinsic_name}"
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, function_type, full_name), values
+    )
+
+
+def _define_binary(
+    functions: list[Any], result_type: Callable[..., Any], emit: Callable[..., Any]
+) -> None:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, *_operands(context, builder, signature.args, values))
+
+    for function in functions:
+        type_callable(function)(lambda context: lambda left, right: result_type(left, right))
+        lower_builtin(function, LanesType, LanesType)(lower)
+        lower_builtin(function, LanesType, types.Number)(lower)
+        lower_builtin(function, types.Number, LanesType)(lower)
+
+
+def _define_unary(function: Any, emit: Callable[..., Any]) -> None:
+    type_callable(function)(lambda context: lambda value: _common_type(value))
+    lower_builtin(function, LanesType)(lambda context, builder, _, values: emit(builder, *values))
+
+
+def _arithmetic(name: str) -> Callable[..., Any]:
+    # "contract" lets a multiplication and an addition fuse, and nothing else.
+    return lambda builder, left, right: getattr(builder, name)(left, right, flags=("contract",))
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
+
+
+def _choice(symbol: str) -> Callable[..., Any]:
+    return lambda builder, left, right: builder.select(
+        builder.fcmp_ordered(symbol, left, right), left, right
+    )
+
+
+def _compared_type(left: Any, right: Any) -> LanesType | None:
+    return _MASK if _common_type(left, right) else None
+
+
+def _combined_type(left: Any, right: Any) -> LanesType | None:
+    return _MASK if left == right == _MASK else None
+
+
+def _compiled_only(name: str, doc: str) -> Callable[..., Lanes]:
+    def function(*operands: Lanes) -> Lanes:
+        raise TypeError(f"{name} works only inside a kernel")
+
+    function.__name__ = function.__qualname__ = name
+    function.__doc__ = doc
+    return function
+
+
+maximum = _compiled_only("maximum", "The larger of two operands, lane by lane.")
+minimum = _compiled_only("minimum", "The smaller of two operands, lane by lane.")
+sqrt = _compiled_only("sqrt", "The square root of each lane.")
+floor = _compiled_only("floor", "Each lane rounded down.")
+
+_define_binary([operator.add, operator.iadd], _common_type, _arithmetic("fadd"))
+_define_binary([operator.sub, operator.isub], _common_type, _arithmetic("fsub"))
+_define_binary([operator.mul, operator.imul], _common_type, _arithmetic("fmul"))
+_define_binary([operator.truediv, operator.itruediv], _common_type, _arithmetic("fdiv"))
+_define_binary([maximum], _common_type, _choice(">"))
+_define_binary([minimum], _common_type, _choice("<"))
+_define_binary([operator.lt], _compared_type, _comparison("<"))
+_define_binary([operator.le], _compared_type, _comparison("<="))
+_define_binary([operator.gt], _compared_type, _comparison(">"))
+_define_binary([operator.ge], _compared_type, _comparison(">="))
+_define_binary([operator.eq], _compared_type, _comparison("=="))
+_define_binary([operator.and_], _combined_type, lambda builder, a, b: builder.and_(a, b))
+_define_binary([operator.or_], _combined_type, lambda builder, a, b: builder.or_(a, b))
+_define_unary(operator.neg, lambda builder, value: builder.fneg(value))
+_define_unary(abs, lambda builder, value: _call_llvm(builder, "fabs", value))
+_define_unary(sqrt, lambda builder, value: _call_llvm(builder, "sqrt", value))
+_define_unary(floor, lambda builder, value: _call_llvm(builder, "floor", value))
+
+
+def _lanes_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array_type, index_type = signature.args[:2]
+    if isinstance(index_type, types.BaseTuple):
+        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
+    else:
+        parts = zip([values[1]], [index_type], strict=True)
+    index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
+    array = context.make_array(array_type)(context, builder, values[0])
+    pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
+    vector = context.get_value_type(LanesType(array_type.dtype))
+    return builder.bitcast(pointer, vector.as_pointer())
+
+
+def _addresses_lanes(array: Any, index: Any) -> bool:
+    n_indices = len(index) if isinstance(index, types.BaseTuple) else 1
+    return isinstance(array, types.Array) and array.layout == "C" and array.ndim == n_indices
+
+
+@intrinsic
+def load(typing_context: Any, array: Any, index: Any) -> Any:
+    """`load(array, (row, lane))`: 16 values of a C-contiguous array. Bounds are not checked."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer = _lanes_pointer(context, builder, signature, values)
+        return builder.load(pointer, align=array.dtype.bitwidth // 8)
+
+    return (LanesType(array.dtype)(array, index), emit) if _addresses_lanes(array, index) else None
+
+
+@intrinsic
+def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
+    """`store(array, (row, lane), value)`: the inverse of `load`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer = _lanes_pointer(context, builder, signature, values)
+        builder.store(values[2], pointer, align=array.dtype.bitwidth // 8)
+        return context.get_dummy_value()
+
+    valid = _addresses_lanes(array, index) and value == LanesType(array.dtype)
+    return (types.none(array, index, value), emit) if valid else None
+
+
+def _converter(wanted: LanesType, instruction: str) -> Any:
+    @intrinsic
+    def convert(typing_context: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            if isinstance(value, LanesType) and value != wanted:
+                return getattr(builder, instruction)(values[0], context.get_value_type(wanted))
+            return _broadcast(context, builder, values[0], value, wanted)
+
+        return wanted(value), emit
+
+    return convert
+
+
+#: A scalar in every lane, or other lanes converted, as float32 or as float64.
+single = _converter(_SINGLE, "fptrunc")
+double = _converter(_DOUBLE, "fpext")
+
+
+@intrinsic
+def where(typing_context: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
+    """Choose lane by lane. Both sides are always computed; one may be a scalar."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        choices = _operands(context, builder, signature.args[1:], values[1:])
+        return builder.select(values[0], *choices)
+
+    result = _common_type(if_true, if_false)
+    return (result(mask, if_true, if_false), emit) if result and mask == _MASK else None
+
+
+@intrinsic
+def any_lane(typing_context: Any, mask: Any) -> Any:
+    """Whether a comparison holds in some lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = ir.IntType(N_LANES)
+        return builder.icmp_unsigned("!=", builder.bitcast(values[0], bits), bits(0))
+
+    return (types.boolean(mask), emit) if mask == _MASK else None
+
+
+def _reduction(combine: Callable[..., Any]) -> Any:
+    @intrinsic
+    def reduce(typing_context: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            folded, distance = values[0], N_LANES // 2
+            while distance:
+                partners = [lane ^ distance for lane in range(N_LANES)]
+                folded = combine(builder, folded, _shuffle(builder, folded, folded, partners))
+                distance //= 2
+            return builder.extract_element(folded, _INT32(0))
+
+        return value.dtype(value), emit
+
+    return reduce
+
+
+#: The sum and the largest of the lanes, as scalars.
+lane_sum = _reduction(_arithmetic("fadd"))
+lane_max = _reduction(_choice(">"))
+
+
+@intrinsic
+def shift_in(typing_context: Any, below: Any, value: Any) -> Any:
+    """Move `value` up one lane; lane 0 takes the last lane of `below`, which may be a scalar."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first, second = _operands(context, builder, signature.args, values)
+        return _shuffle(builder, first, second, list(range(N_LANES - 1, 2 * N_LANES - 1)))
+
+    return value(below, value), emit
+
+
+@intrinsic
+def as_bits(typing_context: Any, value: Any) -> Any:
+    """The bit pattern of float32 lanes, read as an integer and given as a float."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sitofp(builder.bitcast(values[0], _INT32_LANES), values[0].type)
+
+    return (value(value), emit) if value == _SINGLE else None
+
+
+@intrinsic
+def power_of_two(typing_context: Any, exponent: Any) -> Any:
+    """2 to the power of float32 lanes that hold whole numbers from -126 to 127."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        biased = builder.add(builder.fptosi(values[0], _INT32_LANES), _INT32_LANES([127] * N_LANES))
+        return builder.bitcast(builder.shl(biased, _INT32_LANES([23] * N_LANES)), values[0].type)
+
+    return (exponent(exponent), emit) if exponent == _SINGLE else None

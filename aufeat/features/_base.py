@@ -1,0 +1,173 @@
+"""The base classes of the transformers that take audio."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from functools import lru_cache
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+
+from aufeat._errors import check_number
+from aufeat.audio import Level, as_items, check_level, check_rate, load_audio
+from aufeat.dsp import BlockModel, FrameGrid, Readout, response_blocks
+
+from ._extraction import item_name, transform_together
+
+
+class ListTransformer(TransformerMixin, BaseEstimator, ABC, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+    """A transformer of lists of arrays, which scikit-learn must not try to put in a table."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(auto_wrap_output_keys=None, **options)
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Do nothing: the output is always numpy arrays."""
+        return self
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        tags.transformer_tags.preserves_dtype = ["float32"]
+        return tags
+
+
+class AudioTransformer(ListTransformer):
+    """Sounds in, one (n_frames, n_features) float32 array out for each.
+
+    Every subclass takes the settings annotated here, and supplies the abstract methods.
+    """
+
+    sample_rate: float | None
+    level: Level
+    channel: int | None
+    hop_s: float
+    n_jobs: int | None
+    progress: bool
+
+    #: Raise this when the frames change for the same settings: it retires cached ones.
+    _algorithm_version: ClassVar[int] = 1
+
+    @property
+    @abstractmethod
+    def center_frequencies_hz(self) -> np.ndarray:
+        """The centre frequency of each channel, from low to high."""
+
+    @property
+    @abstractmethod
+    def _model_rate_hz(self) -> float:
+        """The rate to which the input is resampled."""
+
+    @abstractmethod
+    def _feature_names(self) -> list[str]:
+        """One name for each column."""
+
+    @abstractmethod
+    def _frames(self, samples: np.ndarray, grid: FrameGrid) -> np.ndarray:
+        """The frames of one sound, given at the model's rate and level."""
+
+    def _check_settings(self) -> None:
+        """Raise InputError for a setting that cannot be used. Subclasses add their own."""
+        if self.sample_rate is not None:
+            check_rate(self.sample_rate, "the sample_rate setting")
+        if self.channel is not None:
+            check_number("channel", self.channel, 0, whole=True)
+        check_level(self.level)
+        check_number("hop_s", self.hop_s, 0.0005, 1)
+
+    def _shared_work(self) -> Hashable:
+        """Equal for transformers that `_frames_together` can serve from one pass."""
+        return id(self)
+
+    @staticmethod
+    def _frames_together(
+        members: Sequence[Any], samples: np.ndarray, grid: FrameGrid
+    ) -> list[np.ndarray]:
+        return [member._frames(samples, grid) for member in members]
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the settings and the sounds that are in memory. Nothing is learnt."""
+        self._check_settings()
+        for index, item in enumerate(as_items(X)):
+            if isinstance(item, np.ndarray | tuple | list):
+                options = {"sample_rate": self.sample_rate, "channel": self.channel}
+                load_audio(item, name=item_name(index), **options)  # type: ignore[arg-type]
+        return self
+
+    def transform(self, X: Any) -> list[np.ndarray]:
+        """The frames of each sound.
+
+        Parameters
+        ----------
+        X : sequence of paths, 1-D arrays or (samples, rate) pairs, or a 2-D array of waveforms
+
+        Returns
+        -------
+        list of float32 arrays of shape (n_frames, n_features)
+        """
+        return transform_together([self], X)[0]
+
+    def fit_transform(self, X: Any, y: Any = None) -> list[np.ndarray]:
+        """The same as `transform`."""
+        return self.transform(X)
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """The name of each column."""
+        self._check_settings()
+        return np.array(self._feature_names(), dtype=object)
+
+    def frame_times_s(self, duration_s: float) -> np.ndarray:
+        """The centre of each frame of a sound that lasts `duration_s`."""
+        return FrameGrid(duration_s, self.hop_s).times_s
+
+
+@lru_cache(maxsize=32)
+def _designed(model_class: Callable[[Any], BlockModel], parameters: Hashable) -> BlockModel:
+    return model_class(parameters)
+
+
+class PeripheryTransformer(AudioTransformer):
+    """A transformer that reads its frames off the streamed response of a `BlockModel`."""
+
+    @abstractmethod
+    def _periphery(self) -> tuple[Callable[[Any], BlockModel], Hashable]:
+        """The model's class and its frozen parameters, which check themselves."""
+
+    @abstractmethod
+    def _readout(self, model: Any, grid: FrameGrid) -> Readout:
+        """A fresh readout for one sound."""
+
+    @property
+    def _model(self) -> Any:
+        return _designed(*self._periphery())
+
+    @property
+    def center_frequencies_hz(self) -> np.ndarray:
+        """The centre frequency of each channel, from low to high."""
+        return np.array(self._model.center_frequencies_hz)
+
+    @property
+    def _model_rate_hz(self) -> float:
+        return self._model.sample_rate_hz
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        self._periphery()
+
+    def _shared_work(self) -> Hashable:
+        return self._periphery()
+
+    def _frames(self, samples: np.ndarray, grid: FrameGrid) -> np.ndarray:
+        return self._frames_together([self], samples, grid)[0]
+
+    @staticmethod
+    def _frames_together(
+        members: Sequence[Any], samples: np.ndarray, grid: FrameGrid
+    ) -> list[np.ndarray]:
+        model = members[0]._model
+        readouts = [member._readout(model, grid) for member in members]
+        for block in response_blocks(model, samples):
+            for readout in readouts:
+                readout.push(block)
+        return [readout.finish() for readout in readouts]

@@ -1,0 +1,1 @@
+"""Models of the auditory pathway: arrays in, arrays out."""
