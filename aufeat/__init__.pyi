@@ -10,6 +10,7 @@ from .features import GBFB as GBFB
 from .features import IPIHDCT as IPIHDCT
 from .features import MFCC as MFCC
 from .features import PNCC as PNCC
+from .features import AuditorySpectrogram as AuditorySpectrogram
 from .features import CorticalRateScale as CorticalRateScale
 from .features import Deltas as Deltas
 from .features import FeatureCache as FeatureCache

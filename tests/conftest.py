@@ -35,8 +35,9 @@ def reference():
 
 @pytest.fixture(scope="session", autouse=True)
 def private_folders(tmp_path_factory):
-    """Keep the tests away from the user's cache and corpora."""
+    """Keep the tests away from the user's cache and corpora, and from the network."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AUFEAT_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.delenv("AUFEAT_DATA", raising=False)
+        patch.setenv("AUFEAT_OFFLINE", "1")
         yield

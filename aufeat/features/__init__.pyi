@@ -1,4 +1,5 @@
 from ._cache import FeatureCache as FeatureCache
+from ._cortical import AuditorySpectrogram as AuditorySpectrogram
 from ._cortical import CorticalRateScale as CorticalRateScale
 from ._gbfb import GBFB as GBFB
 from ._meddis import IPIHDCT as IPIHDCT

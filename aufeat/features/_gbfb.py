@@ -1,0 +1,146 @@
+"""Gabor filter bank features (Schädler, Meyer & Kollmeier 2012), as in the authors' version 3."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from aufeat.audio import Level
+from aufeat.dsp import FrameGrid
+
+from ._spectral import SpectralTransformer
+
+_FFT_S = 0.032
+_RANGE_DB = (-20, 130)
+_LONGEST_FRAMES = 40
+_REACH_FRAMES = _LONGEST_FRAMES // 2 - 1
+_BLOCK_FRAMES = 1024
+# Modulation frequencies, in radians a band and in radians a frame.
+_SPECTRAL = [np.pi / 2 * (23 / 47) ** step for step in range(4)]
+_TEMPORAL = [np.pi / 2 * (27 / 43) ** step for step in range(4)]
+
+
+class GBFB(SpectralTransformer):
+    """41 spectro-temporal Gabor filters on a log mel spectrogram: 311 columns, or 455 at 16 kHz.
+
+    Filters that overhang the outer bands have their response to overall level cancelled, as in
+    Matlab. (Under Octave the authors' program skips that term.)
+
+    Parameters
+    ----------
+    model_rate_hz : {8000, 16000}, default=8000
+    sample_rate, level, channel, hop_s, n_jobs, progress
+        As for every transformer. The spectrogram is clipped to a fixed range, so the default
+        `level` is a fixed one. Modulation frequencies assume the default hop.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat import GBFB
+    >>> GBFB(sample_rate=8000).fit_transform([np.zeros(8000)])[0].shape
+    (98, 311)
+    """
+
+    def __init__(
+        self,
+        *,
+        model_rate_hz: int = 8000,
+        sample_rate: float | None = None,
+        level: Level = 68.0,
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.model_rate_hz = model_rate_hz
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    @property
+    def center_frequencies_hz(self) -> np.ndarray:
+        """The nominal centre of each mel band."""
+        return _knots_hz(self.model_rate_hz)[1:-1]
+
+    def _feature_names(self) -> list[str]:
+        return list(_filter_bank(len(self.center_frequencies_hz)).names)
+
+    def _frames(self, samples: np.ndarray, grid: FrameGrid) -> np.ndarray:
+        levels_db = self._log_mel(samples, grid)
+        bank = _filter_bank(levels_db.shape[1])
+        padded = np.pad(levels_db, ((_REACH_FRAMES, _REACH_FRAMES), (0, 0)), "edge")
+        contexts = np.lib.stride_tricks.sliding_window_view(padded, 2 * _REACH_FRAMES + 1, 0)
+        blocks = np.split(contexts, range(_BLOCK_FRAMES, len(contexts), _BLOCK_FRAMES))
+        return np.concatenate([block.reshape(len(block), -1) @ bank.matrix for block in blocks])
+
+    def _log_mel(self, samples: np.ndarray, grid: FrameGrid) -> np.ndarray:
+        n_fft = round(_FFT_S * self.model_rate_hz)
+        # The authors place every triangle one bin below its nominal frequency.
+        knots = np.round(_knots_hz(self.model_rate_hz) * n_fft / self.model_rate_hz) - 1
+        bins = np.arange(n_fft // 2 + 1)
+        triangles = np.transpose([np.interp(bins, knots, row) for row in np.eye(len(knots))[1:-1]])
+        window_rms = np.sqrt(np.mean(np.hamming(self.model_rate_hz // 40) ** 2))
+        bands = np.concatenate([b @ triangles for b in self._magnitudes(samples, grid, n_fft)])
+        levels_db = _RANGE_DB[1] + 20 * np.log10(np.maximum(bands / (n_fft * window_rms), 1e-20))
+        return np.clip(levels_db, *_RANGE_DB)
+
+
+def _knots_hz(rate_hz: int) -> np.ndarray:
+    low, high = np.log(1 + np.array([64, 4000]) / 700)
+    n_bands = 23 if rate_hz == 8000 else 31
+    return 700 * np.expm1(low + (high - low) / 24 * np.arange(n_bands + 2))
+
+
+@dataclass(frozen=True)
+class _FilterBank:
+    """All the filtering as one matrix, from (n_bands × 39 frames) of context to the columns."""
+
+    matrix: np.ndarray
+    names: tuple[str, ...]
+
+
+@cache
+def _filter_bank(n_bands: int) -> _FilterBank:
+    columns, names = [], []
+    for temporal in [0, *_TEMPORAL[::-1]]:
+        for spectral in [*([-a for a in _SPECTRAL] if temporal else []), 0, *_SPECTRAL[::-1]]:
+            gabor = _gabor(spectral, temporal, n_bands)
+            step = max(1, len(gabor) // 4)
+            for band in range(n_bands // 2 % step, n_bands, step):
+                weights = _placed(gabor, band, n_bands)
+                if spectral or temporal:
+                    weights = weights - weights.sum() * np.abs(weights) / np.abs(weights).sum()
+                columns.append(weights.real.ravel())
+                cycles, rate_hz = spectral / (2 * np.pi), temporal / (2 * np.pi) * 100
+                names.append(f"gbfb_{rate_hz:.1f}hz_{cycles:+.3f}cyc_band{band}")
+    return _FilterBank(np.transpose(columns), tuple(names))
+
+
+def _envelope(frequency: float, widest: int) -> tuple[np.ndarray, np.ndarray]:
+    """A Hann window of 3.5 half-periods, and the offsets of its points."""
+    width = 3.5 * np.pi / abs(frequency) if frequency else widest
+    reach = int(np.ceil(width / 2)) - 1
+    offsets = np.arange(-reach, reach + 1)
+    return 0.5 + 0.5 * np.cos(2 * np.pi * offsets / width), offsets
+
+
+def _gabor(spectral: float, temporal: float, n_bands: int) -> np.ndarray:
+    across, bands = _envelope(spectral, 3 * n_bands)
+    along, frames = _envelope(temporal, _LONGEST_FRAMES)
+    envelope = np.outer(across, along)
+    if spectral or temporal:
+        gabor = envelope * np.exp(1j * np.add.outer(spectral * bands, temporal * frames))
+        gabor -= envelope * gabor.sum() / envelope.sum()
+    else:
+        gabor = (1 + 1j) * envelope
+    return gabor / np.abs(np.fft.fft2(gabor)).max()
+
+
+def _placed(gabor: np.ndarray, band: int, n_bands: int) -> np.ndarray:
+    """The weights that a convolution centred on `band` gives to the context."""
+    reach_bands, reach_frames = gabor.shape[0] // 2, gabor.shape[1] // 2
+    padded = np.pad(gabor[::-1, ::-1], [(n_bands,) * 2, (_REACH_FRAMES - reach_frames,) * 2])
+    return padded[n_bands + reach_bands - band :][:n_bands]

@@ -1,0 +1,117 @@
+"""Mel-frequency cepstral coefficients, through librosa."""
+
+import atexit
+import shutil
+import tempfile
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from aufeat._errors import check_number
+from aufeat.audio import Level
+from aufeat.dsp import FrameGrid
+
+from ._spectral import SpectralTransformer, pre_emphasize
+
+_FFT_S = 0.032
+
+
+class MFCC(SpectralTransformer):
+    """Mel-frequency cepstral coefficients, with the filter bank of the Aurora 2 baseline.
+
+    Parameters
+    ----------
+    n_coefficients : int, default=13
+        Counted from c0.
+    n_mels : int, default=23
+    low_hz : float, default=64
+        The filters span from here to half of `model_rate_hz`.
+    pre_emphasis : float, default=0.97
+    range_db : float, default=80
+        Band levels are floored this far below the utterance's highest.
+    model_rate_hz : {8000, 16000}, default=8000
+    sample_rate, level, channel, hop_s, n_jobs, progress
+        As for every transformer. Only c0 depends on `level`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat import MFCC
+    >>> MFCC(sample_rate=8000).fit_transform([np.zeros(8000)])[0].shape
+    (98, 13)
+    """
+
+    def __init__(
+        self,
+        *,
+        n_coefficients: int = 13,
+        n_mels: int = 23,
+        low_hz: float = 64.0,
+        pre_emphasis: float = 0.97,
+        range_db: float = 80.0,
+        model_rate_hz: int = 8000,
+        sample_rate: float | None = None,
+        level: Level = 60.0,
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.n_coefficients = n_coefficients
+        self.n_mels = n_mels
+        self.low_hz = low_hz
+        self.pre_emphasis = pre_emphasis
+        self.range_db = range_db
+        self.model_rate_hz = model_rate_hz
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        check_number("n_mels", self.n_mels, 1, 80, whole=True)
+        check_number("n_coefficients", self.n_coefficients, 1, self.n_mels, whole=True)
+        check_number("low_hz", self.low_hz, 0, 1000)
+        check_number("pre_emphasis", self.pre_emphasis, 0, 1)
+        check_number("range_db", self.range_db, 1)
+
+    @property
+    def center_frequencies_hz(self) -> np.ndarray:
+        """The peak of each mel filter."""
+        edges = {"fmin": self.low_hz, "fmax": self.model_rate_hz / 2}
+        return _librosa().mel_frequencies(self.n_mels + 2, htk=True, **edges)[1:-1]
+
+    def _feature_names(self) -> list[str]:
+        return [f"mfcc{index}" for index in range(self.n_coefficients)]
+
+    def _frames(self, samples: np.ndarray, grid: FrameGrid) -> np.ndarray:
+        n_fft = round(_FFT_S * self.model_rate_hz)
+        filters = _mel_filters(self.model_rate_hz, n_fft, self.n_mels, self.low_hz)
+        spectra = self._magnitudes(pre_emphasize(samples, self.pre_emphasis), grid, n_fft)
+        power = np.concatenate([block**2 @ filters.T for block in spectra])
+        levels_db = _librosa().power_to_db(power.T, amin=1e-20, top_db=self.range_db)
+        return _librosa().feature.mfcc(S=levels_db, n_mfcc=self.n_coefficients).T
+
+
+@cache
+def _mel_filters(rate_hz: int, n_fft: int, n_mels: int, low_hz: float) -> np.ndarray:
+    return _librosa().filters.mel(
+        sr=rate_hz, n_fft=n_fft, n_mels=n_mels, fmin=low_hz, htk=True, norm=None, dtype=np.float64
+    )
+
+
+@cache
+def _librosa() -> Any:
+    """librosa, imported late because it is slow. It insists on a folder for numba's cache."""
+    try:
+        import librosa.feature.spectral
+    except RuntimeError:
+        folder = numba.config.CACHE_DIR = tempfile.mkdtemp(prefix="aufeat-")  # type: ignore[attr-defined]
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        import librosa.feature.spectral
+    return librosa

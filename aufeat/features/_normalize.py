@@ -1,0 +1,80 @@
+"""Give each column of each utterance a fixed distribution."""
+
+import numpy as np
+import scipy.special
+
+from aufeat._errors import check_choice
+from aufeat.dsp import kernel
+
+from ._sequence import SequenceStep
+
+# A column that varies less than this, relative to its size, holds only float32 rounding.
+_CONSTANT_BELOW = 1e-6
+_N_QUANTILES = 100
+
+
+class MeanVarianceNormalizer(SequenceStep):
+    """Give each column zero mean and unit variance within each utterance.
+
+    A constant column becomes zero.
+
+    Parameters
+    ----------
+    variance : bool, default=True
+        False only subtracts the mean.
+    """
+
+    def __init__(self, *, variance: bool = True) -> None:
+        self.variance = variance
+
+    def _check_settings(self) -> None:
+        check_choice("variance", self.variance, (True, False))
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        mean = frames.mean(axis=0, dtype=np.float64)
+        centred = frames - mean
+        if not self.variance:
+            return centred
+        deviation = np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(frames))
+        return centred / np.where(deviation > _CONSTANT_BELOW * np.abs(mean), deviation, np.inf)
+
+
+class HistogramEqualizer(SequenceStep):
+    """Map each column of each utterance to a Gaussian, through 100 of its quantiles.
+
+    This is the HEQ of Schädler & Kollmeier (2015), whose Gaussian has a variance of ½. A constant
+    column becomes zero.
+    """
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        columns = np.ascontiguousarray(frames.T)
+        ranks = np.full(columns.shape, 0.5)
+        _rank_by_quantiles(columns, columns.argsort(axis=1), ranks)
+        return scipy.special.erfinv(2 * ranks.T - 1)
+
+
+@kernel
+def _rank_by_quantiles(columns: np.ndarray, orders: np.ndarray, ranks: np.ndarray) -> None:
+    n_frames = columns.shape[1]
+    quantiles, targets = np.empty(_N_QUANTILES), np.empty(_N_QUANTILES)
+    for column in range(len(columns)):
+        values, order = columns[column], orders[column]
+        n_knots = 0
+        for knot in range(_N_QUANTILES):
+            share = knot / (_N_QUANTILES - 1)
+            position = min(max(n_frames * share - 0.5, 0.0), n_frames - 1.0)
+            below = np.float64(values[order[int(position)]])
+            above = np.float64(values[order[min(int(position) + 1, n_frames - 1)]])
+            quantile = below + (position - int(position)) * (above - below)
+            if n_knots == 0 or quantile > quantiles[n_knots - 1]:
+                quantiles[n_knots] = quantile
+                targets[n_knots] = (1 + (n_frames - 1) * share) / (n_frames + 1)
+                n_knots += 1
+        if quantiles[n_knots - 1] - quantiles[0] <= _CONSTANT_BELOW * abs(quantiles[0]):
+            continue
+        knot = 0
+        for frame in order:
+            while knot < n_knots - 2 and values[frame] > quantiles[knot + 1]:
+                knot += 1
+            share = (values[frame] - quantiles[knot]) / (quantiles[knot + 1] - quantiles[knot])
+            ranks[column, frame] = targets[knot] + share * (targets[knot + 1] - targets[knot])

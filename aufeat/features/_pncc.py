@@ -1,0 +1,163 @@
+"""Power-normalised cepstral coefficients (Kim & Stern 2016)."""
+
+from functools import cache
+
+import numpy as np
+
+from aufeat._errors import check_number
+from aufeat.audio import Level
+from aufeat.dsp import FrameGrid, dct_coefficients, kernel
+
+from ._spectral import SpectralTransformer, pre_emphasize
+
+_N_CHANNELS = 40
+_N_FFT = 1024
+_WINDOW_S = 0.0256
+_FULL_SCALE = 32768
+_MEDIUM_TIME_FRAMES = 5
+_SMOOTHED_CHANNELS = 4
+_STARTING_POWER = 4e7
+_EAR_Q, _NARROWEST_ERB_HZ = 9.26449, 24.7
+
+
+class PNCC(SpectralTransformer):
+    """Power-normalised cepstral coefficients, as Kim's program computes them.
+
+    That program is for 16 kHz; the 8 kHz form changes nothing but the rate. It drops two frames
+    at each end, which here repeat their neighbours.
+
+    Parameters
+    ----------
+    n_coefficients : int, default=13
+    subtract_mean : bool, default=True
+        Remove each coefficient's mean over the utterance, as the program does.
+    model_rate_hz : {8000, 16000}, default=8000
+    sample_rate, level, channel, hop_s, n_jobs, progress
+        As for every transformer. PNCC's own gain control takes ten seconds to settle, so the
+        default `level` is a fixed one: 68 dB SPL is 26 dB below full scale. The time constants
+        are counted in frames, and assume the default hop.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat import PNCC
+    >>> PNCC(sample_rate=8000).fit_transform([np.zeros(8000)])[0].shape
+    (98, 13)
+    """
+
+    def __init__(
+        self,
+        *,
+        n_coefficients: int = 13,
+        subtract_mean: bool = True,
+        model_rate_hz: int = 8000,
+        sample_rate: float | None = None,
+        level: Level = 68.0,
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.n_coefficients = n_coefficients
+        self.subtract_mean = subtract_mean
+        self.model_rate_hz = model_rate_hz
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        check_number("n_coefficients", self.n_coefficients, 1, _N_CHANNELS, whole=True)
+
+    @property
+    def center_frequencies_hz(self) -> np.ndarray:
+        """The centre of each gammatone weighting."""
+        return _centers_hz(self.model_rate_hz)
+
+    def _feature_names(self) -> list[str]:
+        return [f"pncc{index}" for index in range(self.n_coefficients)]
+
+    def _frames(self, samples: np.ndarray, grid: FrameGrid) -> np.ndarray:
+        weights = _gammatone_weights(self.model_rate_hz).T ** 2
+        emphasized = pre_emphasize(samples, 0.97) * _FULL_SCALE
+        spectra = self._magnitudes(emphasized, grid, _N_FFT, _WINDOW_S)
+        power = np.concatenate([block[:, :-1] ** 2 @ weights for block in spectra])
+        power = np.pad(power, ((0, max(0, _MEDIUM_TIME_FRAMES - len(power))), (0, 0)), "edge")
+        cepstra = dct_coefficients(_normalized_spectrum(power), 0, self.n_coefficients)
+        if self.subtract_mean:
+            cepstra = cepstra - cepstra.mean(axis=0)
+        return cepstra[np.clip(np.arange(grid.n_frames) - 2, 0, len(cepstra) - 1)]
+
+
+def _centers_hz(rate_hz: int) -> np.ndarray:
+    corner_hz = _EAR_Q * _NARROWEST_ERB_HZ
+    spaced = np.geomspace(200 + corner_hz, rate_hz / 2 + corner_hz, _N_CHANNELS, endpoint=False)
+    return spaced - corner_hz
+
+
+@cache
+def _gammatone_weights(rate_hz: int) -> np.ndarray:
+    """The magnitude responses of fourth-order gammatones of unit area, (40, 512)."""
+    centers_hz = _centers_hz(rate_hz)[:, None]
+    angle = 2 * np.pi * centers_hz / rate_hz
+    radius = np.exp(-2 * np.pi * 1.019 * (_NARROWEST_ERB_HZ + centers_hz / _EAR_Q) / rate_hz)
+    delay = np.exp(-2j * np.pi * np.arange(_N_FFT // 2) / _N_FFT)
+    weights = np.abs(1 - 2 * radius * np.cos(angle) * delay + (radius * delay) ** 2) ** -4
+    for slope in (2**0.5 + 1, -(2**0.5) - 1, 2**0.5 - 1, 1 - 2**0.5):
+        weights *= np.abs(1 - radius * (np.cos(angle) + slope * np.sin(angle)) * delay)
+    weights /= np.sqrt(rate_hz / _N_FFT * np.sum(weights**2, axis=1, keepdims=True))
+    return np.where(weights < 0.005 * weights.max(axis=1, keepdims=True), 0, weights)
+
+
+def _normalized_spectrum(power: np.ndarray) -> np.ndarray:
+    """Noise suppression, gain control and the power law. Four frames fewer than `power`."""
+    medium = np.lib.stride_tricks.sliding_window_view(power, _MEDIUM_TIME_FRAMES, 0).mean(axis=2)
+    background = _lower_envelope(medium)
+    excess = np.maximum(medium - background, 0)
+    residual = _lower_envelope(excess)
+    kept = np.where(medium >= 2 * background, np.maximum(_masked(excess), residual), residual)
+    channels = np.arange(_N_CHANNELS)
+    neighbours = np.abs(channels[:, None] - channels) <= _SMOOTHED_CHANNELS
+    gain = kept / np.maximum(medium, np.finfo(float).eps) @ (neighbours / neighbours.sum(axis=0))
+    cleaned = gain * power[2:-2]
+    return (1e10 * cleaned / _running_power(cleaned.sum(axis=1))[:, None]) ** (1 / 15)
+
+
+@kernel
+def _lower_envelope(power: np.ndarray) -> np.ndarray:
+    """The asymmetric filter, which rises slowly and falls quickly."""
+    envelope = np.empty(power.shape)
+    for channel in range(power.shape[1]):
+        level = 0.9 * power[0, channel]
+        for frame in range(len(power)):
+            memory = 0.999 if power[frame, channel] > level else 0.5
+            level = memory * level + (1 - memory) * power[frame, channel]
+            envelope[frame, channel] = level
+    return envelope
+
+
+@kernel
+def _masked(power: np.ndarray) -> np.ndarray:
+    """Temporal masking: whatever lies under the decaying peak is replaced by a share of it."""
+    masked = np.empty(power.shape)
+    for channel in range(power.shape[1]):
+        peak = power[0, channel]
+        for frame in range(len(power)):
+            value, decayed = power[frame, channel], 0.85 * peak
+            masked[frame, channel] = value if value > decayed else 0.2 * decayed
+            peak = max(decayed, value)
+    return masked
+
+
+@kernel
+def _running_power(totals: np.ndarray) -> np.ndarray:
+    running = np.empty(len(totals))
+    level = _STARTING_POWER
+    for frame in range(len(totals)):
+        # The bound keeps an hour of digital silence from dividing by zero.
+        level = max(0.999 * level + 0.001 * totals[frame], 1e-100)
+        running[frame] = level
+    return running

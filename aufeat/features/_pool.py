@@ -1,0 +1,53 @@
+"""From frames to one row for each utterance."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from aufeat._errors import check_choice, check_number
+
+from ._sequence import SequenceStep
+
+
+class Pool(SequenceStep):
+    """Average over equal parts of each utterance, giving the 2-D matrix that classifiers take.
+
+    Parameters
+    ----------
+    n_segments : int, default=1
+        A frame on a boundary is shared between two parts, so any length will do.
+    duration : bool, default=False
+        Append the logarithm of the number of frames.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat import Pool
+    >>> Pool(n_segments=2).fit_transform([np.arange(4.0)[:, None], np.ones((9, 1))])
+    array([[0.5, 2.5],
+           [1. , 1. ]], dtype=float32)
+    """
+
+    def __init__(self, *, n_segments: int = 1, duration: bool = False) -> None:
+        self.n_segments = n_segments
+        self.duration = duration
+
+    def _check_settings(self) -> None:
+        check_number("n_segments", self.n_segments, 1, whole=True)
+        check_choice("duration", self.duration, (True, False))
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        edges = np.linspace(0, len(frames), self.n_segments + 1)
+        shares_before = np.clip(edges[:, None] - np.arange(len(frames)), 0, 1)
+        weights = np.diff(shares_before, axis=0) / edges[1]
+        means = np.einsum("st,tf->sf", weights, frames).ravel()
+        return np.append(means, np.log(len(frames))) if self.duration else means
+
+    def transform(self, X: Any) -> np.ndarray:
+        """A float32 array of shape (n_utterances, n_segments * n_features + duration)."""
+        return np.stack(super().transform(X))
+
+    def _names(self, names: list[str]) -> Sequence[str]:
+        means = [f"part{part}_{name}" for part in range(self.n_segments) for name in names]
+        return [*means, "log_n_frames"] if self.duration else means

@@ -1,0 +1,107 @@
+"""Find feature sets by name: ours, joined ones, and users' plug-ins."""
+
+import difflib
+import importlib
+import sys
+from collections.abc import Callable
+from functools import reduce
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Any, Literal
+
+from aufeat._errors import InputError, check_choice
+
+from ._sets import FEATURE_SETS
+from ._union import FrameUnion
+
+_ENTRY_POINT_GROUP = "aufeat.features"
+
+
+def feature_set(
+    name: str,
+    *,
+    task: Literal["digits", "vowels"] = "digits",
+    sample_rate: float | None = None,
+    n_jobs: int | None = None,
+) -> Any:
+    """A fresh, unfitted transformer whose frames are ready for a recogniser.
+
+    Parameters
+    ----------
+    name : str
+        One of `list_feature_sets`; ``module:factory``, where the factory takes no arguments and
+        returns a transformer; or several of these joined with ``+``.
+    task : {"digits", "vowels"}, default="digits"
+        Sets for digits are normalised within each utterance. That would erase a lone vowel, so
+        sets for vowels keep the static spectrum, ready for `Pool`. Plug-ins serve both.
+    sample_rate, n_jobs : optional
+        Given to every front end in the set.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat import feature_set
+    >>> feature_set("mfcc-mva", sample_rate=8000).fit_transform([np.zeros(8000)])[0].shape
+    (98, 39)
+    """
+    check_choice("task", task, ("digits", "vowels"))
+    parts = [part.strip() for part in str(name).split("+")]
+    if len(set(parts)) < len(parts):
+        raise InputError(f"feature set {name!r} joins a set to itself: name each one once")
+    streams = [(part.replace("__", "_"), _build(part, task)) for part in parts]
+    transformer = streams[0][1] if len(streams) == 1 else FrameUnion(streams)
+    shared = {"sample_rate": sample_rate, "n_jobs": n_jobs}
+    settings = {key: shared.get(key.rpartition("__")[2]) for key in transformer.get_params()}
+    transformer.set_params(**{key: value for key, value in settings.items() if value is not None})
+    return transformer
+
+
+def list_feature_sets() -> dict[str, str]:
+    """A one-line description of each feature set, installed plug-ins included, by name."""
+    ours = {name: entry.description for name, entry in FEATURE_SETS.items()}
+    return ours | {name: f"Plug-in: {entry.value}" for name, entry in _plug_ins().items()}
+
+
+def _plug_ins() -> dict[str, EntryPoint]:
+    found = entry_points(group=_ENTRY_POINT_GROUP)
+    return {entry.name: entry for entry in found if entry.name not in FEATURE_SETS}
+
+
+def _build(name: str, task: str) -> Any:
+    if name in FEATURE_SETS:
+        entry = FEATURE_SETS[name]
+        return entry.for_digits() if task == "digits" else entry.for_vowels()
+    if ":" in name:
+        return _call_factory(name, lambda: _import_factory(name))
+    if name in (plug_ins := _plug_ins()):
+        return _call_factory(name, plug_ins[name].load)
+    known = list(list_feature_sets())
+    close = difflib.get_close_matches(name.lower(), known, n=1)
+    hint = f"did you mean {close[0]!r}? Use" if close else "use"
+    raise InputError(
+        f"feature set {name!r} is unknown: {hint} module:factory or one of {', '.join(known)}"
+    )
+
+
+def _import_factory(name: str) -> Any:
+    module_name, _, attribute = name.partition(":")
+    # An installed command, unlike `python`, does not look in the working folder.
+    if (working_folder := str(Path.cwd())) not in sys.path:
+        sys.path.append(working_folder)
+    return reduce(getattr, attribute.split("."), importlib.import_module(module_name))
+
+
+def _call_factory(name: str, load: Callable[[], Any]) -> Any:
+    try:
+        transformer = load()()
+    except Exception as error:
+        raise InputError(
+            f"feature set {name!r} failed to load ({type(error).__name__}: {error}): it must name "
+            "an importable function or class that takes no arguments"
+        ) from error
+    if not all(hasattr(transformer, method) for method in ("fit", "transform", "get_params")):
+        raise InputError(
+            f"feature set {name!r} gave a {type(transformer).__name__}: "
+            "its factory must return a scikit-learn transformer"
+        )
+    return transformer

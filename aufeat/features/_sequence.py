@@ -1,0 +1,57 @@
+"""The base class of the steps that take frames."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from sklearn.exceptions import NotFittedError
+
+from aufeat._frames import as_frame_list
+
+from ._base import ListTransformer
+
+
+class SequenceStep(ListTransformer):
+    """A list of (n_frames, n_features) arrays in, and one float32 array out for each."""
+
+    @abstractmethod
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        """The step for one utterance. It must leave `frames` as they are."""
+
+    def _check_settings(self) -> None:
+        """Raise InputError for a setting that cannot be used."""
+
+    def _names(self, names: list[str]) -> Sequence[str]:
+        """The output's column names, given the input's."""
+        return names
+
+    def _learn(self, sequences: list[np.ndarray], y: Any) -> None:
+        """Most steps learn nothing."""
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the settings and the frames, and learn whatever the step learns."""
+        self._check_settings()
+        sequences = as_frame_list(X)
+        self._learn(sequences, y)
+        self.n_features_in_ = sequences[0].shape[1]
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Apply the step to each utterance."""
+        self._check_settings()
+        sequences = as_frame_list(X, getattr(self, "n_features_in_", None))
+        return [np.ascontiguousarray(self._apply(frames), np.float32) for frames in sequences]
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """The name of each output column."""
+        if input_features is None:
+            check_is_fitted_on_frames(self)
+            input_features = [f"x{index}" for index in range(self.n_features_in_)]
+        return np.array(self._names(list(input_features)), dtype=object)
+
+
+def check_is_fitted_on_frames(step: SequenceStep) -> None:
+    """scikit-learn's own check passes every stateless step."""
+    if not hasattr(step, "n_features_in_"):
+        raise NotFittedError(f"this {type(step).__name__} has seen no frames yet: call fit first")

@@ -1,0 +1,99 @@
+"""The usual steps between a spectrum and a recogniser: DCT, deltas and smoothing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aufeat._errors import InputError, check_number
+from aufeat.dsp import dct_coefficients, kernel, with_deltas
+
+from ._sequence import SequenceStep
+
+
+class DCT(SequenceStep):
+    """Decorrelate the channels of each frame with an orthonormal DCT-II.
+
+    Parameters
+    ----------
+    n_coefficients : int, default=13
+    first : int, default=0
+        The index of the first coefficient kept. 1 drops the overall level.
+    """
+
+    def __init__(self, *, n_coefficients: int = 13, first: int = 0) -> None:
+        self.n_coefficients = n_coefficients
+        self.first = first
+
+    def _check_settings(self) -> None:
+        check_number("n_coefficients", self.n_coefficients, 1, whole=True)
+        check_number("first", self.first, 0, whole=True)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        if self.first + self.n_coefficients > frames.shape[1]:
+            raise InputError(
+                f"{frames.shape[1]} channels have no {self.n_coefficients} DCT coefficients from "
+                f"index {self.first}: lower n_coefficients"
+            )
+        return dct_coefficients(frames, self.first, self.n_coefficients)
+
+    def _names(self, names: list[str]) -> Sequence[str]:
+        return [f"dct{self.first + index}" for index in range(self.n_coefficients)]
+
+
+class Deltas(SequenceStep):
+    """Append slopes over time, by HTK's regression formula.
+
+    Parameters
+    ----------
+    half_widths : tuple of int, default=(2, 2)
+        One for each order: the slope is fitted over this many frames on either side.
+    """
+
+    def __init__(self, *, half_widths: tuple[int, ...] = (2, 2)) -> None:
+        self.half_widths = half_widths
+
+    def _check_settings(self) -> None:
+        if not isinstance(self.half_widths, tuple | list):
+            raise InputError(f"half_widths={self.half_widths!r}: use a tuple, such as (2, 2)")
+        for half_width in self.half_widths:
+            check_number("half_widths", half_width, 1, whole=True)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        return with_deltas(frames, self.half_widths)
+
+    def _names(self, names: list[str]) -> Sequence[str]:
+        orders = range(len(self.half_widths) + 1)
+        return ["delta_" * order + name for order in orders for name in names]
+
+
+class ARMA(SequenceStep):
+    """Smooth each column over time: the "A" of MVA processing (Chen & Bilmes 2007).
+
+    Each frame becomes the mean of the `order` smoothed frames before it, itself, and the `order`
+    raw frames after it. The first and last `order` frames stay as they are.
+
+    Parameters
+    ----------
+    order : int, default=2
+    """
+
+    def __init__(self, *, order: int = 2) -> None:
+        self.order = order
+
+    def _check_settings(self) -> None:
+        check_number("order", self.order, 0, whole=True)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        smoothed = frames.copy()
+        _smooth_in_place(smoothed, int(self.order))
+        return smoothed
+
+
+@kernel
+def _smooth_in_place(frames: np.ndarray, order: int) -> None:
+    for frame in range(order, len(frames) - order):
+        for column in range(frames.shape[1]):
+            total = 0.0
+            for neighbour in range(frame - order, frame + order + 1):
+                total += frames[neighbour, column]
+            frames[frame, column] = total / (2 * order + 1)

@@ -1,0 +1,138 @@
+"""Join streams of frames side by side."""
+
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+from sklearn.utils import Tags, get_tags
+
+from aufeat._errors import InputError
+from aufeat._frames import as_frame_list
+
+from ._base import AudioTransformer, ListTransformer
+from ._extraction import transform_together
+
+
+class FrameUnion(ListTransformer):
+    """Join the columns of several transformers' frames, as FeatureUnion does for tables.
+
+    Streams that start with the same periphery, at the same level, run it once.
+
+    Parameters
+    ----------
+    transformer_list : list of (str, transformer)
+        Each may be a Pipeline. Their settings are reached as ``name__setting``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat import FrameUnion, MeanRate, SeneffSynchrony
+    >>> both = FrameUnion([("rate", MeanRate()), ("synchrony", SeneffSynchrony())])
+    >>> both.fit_transform([(np.zeros(8000), 8000)])[0].shape
+    (98, 80)
+    """
+
+    def __init__(self, transformer_list: list[tuple[str, Any]]) -> None:
+        self.transformer_list = transformer_list
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The list of streams and, if `deep`, each stream and its settings."""
+        params = super().get_params(deep=False)
+        for name, stream in self._valid_streams() if deep else ():
+            params[name] = stream
+            params.update({f"{name}__{key}": value for key, value in stream.get_params().items()})
+        return params
+
+    def set_params(self, **params: Any) -> Self:
+        """Change the list, replace a stream by its name, or change a stream's settings."""
+        self.transformer_list = params.pop("transformer_list", self.transformer_list)
+        if any(name in params for name, _ in self._valid_streams()):
+            self.transformer_list = [
+                (name, params.pop(name, stream)) for name, stream in self.transformer_list
+            ]
+        return super().set_params(**params)
+
+    def _valid_streams(self) -> Iterator[tuple[str, Any]]:
+        """scikit-learn lets any value be set; only `fit` and `transform` may refuse one."""
+        if isinstance(self.transformer_list, list | tuple):
+            for entry in self.transformer_list:
+                if isinstance(entry, tuple) and len(entry) == 2 and hasattr(entry[1], "get_params"):
+                    yield entry
+
+    def _checked_streams(self) -> list[tuple[str, Any]]:
+        streams = list(self._valid_streams())
+        if not streams or len(dict(streams)) != len(self.transformer_list):
+            raise InputError(
+                "transformer_list is not valid: pass (name, transformer) pairs with distinct names"
+            )
+        return streams
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = any(
+            get_tags(step).requires_fit
+            for _, stream in self._valid_streams()
+            for step in _steps_of(stream)
+        )
+        return tags
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Fit a copy of each stream."""
+        self.fit_transform(X, y)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> list[np.ndarray]:
+        """Fit a copy of each stream, and join their frames."""
+        streams = [(name, clone(stream)) for name, stream in self._checked_streams()]
+        joined = _run(streams, X, lambda step, data: step.fit_transform(data, y))
+        self.streams_ = streams
+        return joined
+
+    def transform(self, X: Any) -> list[np.ndarray]:
+        """One float32 array for each item, with the streams' columns in order."""
+        return _run(self._current_streams(), X, lambda step, data: step.transform(data))
+
+    def _current_streams(self) -> list[tuple[str, Any]]:
+        learnt = hasattr(self, "streams_") and get_tags(self).requires_fit
+        return self.streams_ if learnt else self._checked_streams()
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Each stream's column names, after its own name."""
+        names = [
+            f"{name}__{column}"
+            for name, stream in self._current_streams()
+            for column in stream.get_feature_names_out(input_features)
+        ]
+        return np.array(names, dtype=object)
+
+
+def _steps_of(stream: Any) -> list[Any]:
+    if isinstance(stream, Pipeline):
+        return [step for _, part in stream.steps for step in _steps_of(part)]
+    return [] if stream in (None, "passthrough") else [stream]
+
+
+def _run(streams: list[tuple[str, Any]], X: Any, apply: Any) -> list[np.ndarray]:
+    X = list(X) if isinstance(X, Iterator) else X
+    chains = {name: _steps_of(stream) for name, stream in streams}
+    heads = {
+        name: chain.pop(0)
+        for name, chain in chains.items()
+        if chain and isinstance(chain[0], AudioTransformer)
+    }
+    extracted = transform_together(list(heads.values()), X) if heads else []
+    outputs = dict.fromkeys(chains, X) | dict(zip(heads, extracted, strict=True))
+    for name, chain in chains.items():
+        for step in chain:
+            outputs[name] = apply(step, outputs[name])
+    joined = []
+    for index, parts in enumerate(zip(*map(as_frame_list, outputs.values()), strict=True)):
+        if len({len(part) for part in parts}) > 1:
+            counts = dict(zip(outputs, map(len, parts), strict=True))
+            raise InputError(
+                f"item {index} of X has unequal frame counts, {counts}: give all the same hop_s"
+            )
+        joined.append(np.concatenate(parts, axis=1))
+    return joined
