@@ -1,0 +1,119 @@
+"""The auditory spectrogram, block by block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aufeat._errors import InputError
+from aufeat.dsp import BlockModel, lane_count, lane_empty, lane_zeros, to_lanes
+
+from . import _design, _kernels
+from ._parameters import N_CHANNELS, SpectrogramParameters
+
+_N_FILTERS = N_CHANNELS + 1
+_STATE_SHAPES = {
+    "last_sample": (1,),
+    "motions": (3, 2, lane_count(_N_FILTERS)),
+    "membranes": (lane_count(_N_FILTERS),),
+    "integrals": (N_CHANNELS,),
+}
+
+
+@dataclass
+class SpectrogramState:
+    """All that `SpectrogramModel` remembers between chunks.
+
+    Attributes
+    ----------
+    last_sample, motions, membranes, integrals : ndarray
+        The memory of the pre-emphasis, cochlear filters, hair cells and integrators.
+    n_samples : int
+        How many samples have been taken.
+    """
+
+    last_sample: np.ndarray
+    motions: np.ndarray
+    membranes: np.ndarray
+    integrals: np.ndarray
+    n_samples: int = 0
+
+
+class SpectrogramModel(BlockModel[SpectrogramState]):
+    """Cochlear filters, hair cells, lateral inhibition and leaky integration (Ru 2001).
+
+    The response has 128 channels, 24 to the octave, and a row for every `parameters.frame_s`.
+    `finish` completes the last frame with zeros.
+
+    Parameters
+    ----------
+    parameters : SpectrogramParameters, optional
+
+    Examples
+    --------
+    >>> SpectrogramModel().run(np.ones(16_000)).shape
+    (125, 128)
+    """
+
+    def __init__(self, parameters: SpectrogramParameters | None = None) -> None:
+        self.parameters = parameters = parameters or SpectrogramParameters()
+        self.sample_rate_hz = parameters.sample_rate_hz
+        self.center_frequencies_hz = _design.channel_frequencies_hz(parameters)
+        self._modes = to_lanes(_design.cochlear_modes(parameters))
+        self._hair_cell = (
+            _kernels.NONLINEARITIES.index(parameters.nonlinearity),
+            1 / float(parameters.sigmoid_scale_pa),
+            *_design.leak(parameters.membrane_time_constant_s, parameters),
+        )
+        self._integrator = _design.integrator(parameters)
+
+    @property
+    def response_rate_hz(self) -> float:
+        """Rows of the response per second."""
+        return self.sample_rate_hz / self.parameters.frame_samples
+
+    def initial_state(self) -> SpectrogramState:
+        """The state before any sound."""
+        return SpectrogramState(
+            last_sample=np.zeros(1, np.float32),
+            motions=lane_zeros(3, 2, _N_FILTERS),
+            membranes=lane_zeros(_N_FILTERS),
+            integrals=lane_zeros(N_CHANNELS),
+        )
+
+    def _advance(self, samples: np.ndarray, state: SpectrogramState) -> np.ndarray:
+        _check_state(state)
+        if self.parameters.preemphasis and len(samples):
+            delayed = np.concatenate([state.last_sample, samples[:-1]])
+            state.last_sample[0] = samples[-1]
+            samples = samples - np.float32(self.parameters.preemphasis) * delayed
+        frame_samples = self.parameters.frame_samples
+        filled = state.n_samples % frame_samples
+        response = lane_empty((filled + len(samples)) // frame_samples, N_CHANNELS)
+        _kernels.advance(
+            samples,
+            self._modes,
+            self._hair_cell,
+            self._integrator,
+            _kernels.STAGES.index(self.parameters.stage),
+            frame_samples,
+            filled,
+            state.motions,
+            state.membranes,
+            state.integrals,
+            lane_empty(_kernels.PASS_SAMPLES, _N_FILTERS),
+            response,
+        )
+        state.n_samples += len(samples)
+        return response
+
+    def _drain(self, state: SpectrogramState) -> np.ndarray:
+        _check_state(state)
+        missing = -state.n_samples % self.parameters.frame_samples
+        return self._advance(np.zeros(missing, np.float32), state)
+
+
+def _check_state(state: object) -> None:
+    if not isinstance(state, SpectrogramState) or any(
+        getattr(state, name).shape != shape for name, shape in _STATE_SHAPES.items()
+    ):
+        raise InputError("the state is not that of a SpectrogramModel: use its initial_state()")
