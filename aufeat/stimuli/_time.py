@@ -1,0 +1,25 @@
+"""The time axis and the ramps that all stimuli share."""
+
+import numpy as np
+
+from aufeat._errors import check_number
+from aufeat.audio import check_rate
+
+_MAX_DURATION_S = 3600
+
+
+def sample_times(duration_s: float, rate_hz: float) -> np.ndarray:
+    """The time of each sample, in seconds from 0."""
+    check_rate(rate_hz, "the stimulus")
+    check_number("duration_s", duration_s, 1 / rate_hz, _MAX_DURATION_S)
+    return np.arange(round(duration_s * rate_hz)) / rate_hz
+
+
+def with_ramps(samples: np.ndarray, ramp_s: float, rate_hz: float) -> np.ndarray:
+    """Give `samples` a raised-cosine onset and offset, in place."""
+    check_number("ramp_s", ramp_s, 0, (len(samples) + 1) / rate_hz / 2)
+    if length := round(ramp_s * rate_hz):
+        ramp = np.sin(np.pi / 2 * np.arange(length) / length) ** 2
+        samples[:length] *= ramp
+        samples[-length:] *= ramp[::-1]
+    return samples

@@ -1,0 +1,111 @@
+"""Tones, and ripples made of many tones."""
+
+import math
+
+import numpy as np
+
+from aufeat._errors import check_number
+from aufeat.audio import spl_to_pa
+
+from ._level import at_level
+from ._time import sample_times, with_ramps
+
+
+def tone(
+    frequency_hz: float,
+    duration_s: float,
+    rate_hz: float,
+    *,
+    level_db_spl: float,
+    ramp_s: float = 0.0,
+    modulation_hz: float = 0.0,
+    modulation_depth: float = 1.0,
+) -> np.ndarray:
+    """A tone in sine phase, steady or sinusoidally modulated in amplitude.
+
+    Parameters
+    ----------
+    frequency_hz, duration_s, rate_hz : float
+    level_db_spl : float
+        The rms level between the ramps, modulation included.
+    ramp_s : float
+        The length of the raised-cosine onset and offset, which are part of the duration.
+    modulation_hz, modulation_depth : float
+        The envelope is ``1 + depth * sin(2 pi modulation_hz t)``.
+
+    Returns
+    -------
+    float32 array of shape (n_samples,), in Pa
+    """
+    times_s = sample_times(duration_s, rate_hz)
+    check_number("frequency_hz", frequency_hz, 0, rate_hz / 2)
+    check_number("modulation_hz", modulation_hz, 0, rate_hz / 2 - frequency_hz)
+    check_number("modulation_depth", modulation_depth, 0, 1)
+    check_number("level_db_spl", level_db_spl, -100, 200)
+    samples = math.sqrt(2) * spl_to_pa(level_db_spl) * np.sin(2 * np.pi * frequency_hz * times_s)
+    if modulation_hz:
+        samples *= 1 + modulation_depth * np.sin(2 * np.pi * modulation_hz * times_s)
+        samples /= math.sqrt(1 + modulation_depth**2 / 2)
+    return with_ramps(samples.astype(np.float32), ramp_s, rate_hz)
+
+
+def ripple(
+    modulation_hz: float,
+    scale_cyc_per_oct: float,
+    duration_s: float,
+    rate_hz: float,
+    *,
+    level_db_spl: float = 70.0,
+    depth: float = 0.9,
+    phase_rad: float = 0.0,
+    low_hz: float = 125.0,
+    high_hz: float | None = None,
+    tones_per_octave: int = 24,
+    ramp_s: float = 0.0,
+    seed: int = 0,
+) -> np.ndarray:
+    """Log-spaced tones in random phase, under a spectral envelope that drifts.
+
+    The tone `x` octaves above `low_hz` has the amplitude
+    ``1 + depth * cos(2 pi (modulation_hz t + scale_cyc_per_oct x) + phase_rad)``.
+
+    Parameters
+    ----------
+    modulation_hz : float
+        The rate of the ripple. Peaks move downward if it is positive, and upward if negative.
+    scale_cyc_per_oct : float
+        The density of the peaks.
+    duration_s, rate_hz : float
+    level_db_spl : float
+        The rms level, before the ramps.
+    depth, phase_rad : float
+    low_hz, high_hz : float
+        The band of the tones; by default up to 0.45 of the sample rate.
+    tones_per_octave : int
+    ramp_s : float
+        The length of the raised-cosine onset and offset.
+    seed : int
+        For the phases of the tones.
+
+    Returns
+    -------
+    float32 array of shape (n_samples,), in Pa
+    """
+    times_s = sample_times(duration_s, rate_hz)
+    high_hz = 0.45 * rate_hz if high_hz is None else high_hz
+    check_number("high_hz", high_hz, 1, rate_hz / 2)
+    check_number("low_hz", low_hz, 1, high_hz)
+    check_number("tones_per_octave", tones_per_octave, 1, 1000, whole=True)
+    check_number("scale_cyc_per_oct", scale_cyc_per_oct, 0, tones_per_octave / 2)
+    check_number("modulation_hz", modulation_hz)
+    check_number("depth", depth, 0, 1)
+    check_number("phase_rad", phase_rad)
+    check_number("seed", seed, 0, whole=True)
+    n_tones = int(math.log2(high_hz / low_hz) * tones_per_octave) + 1
+    phases_rad = np.random.default_rng(seed).uniform(0, 2 * np.pi, n_tones)
+    drift_rad = 2 * np.pi * modulation_hz * times_s + phase_rad
+    samples = np.zeros(len(times_s))
+    for octaves, start_rad in zip(np.arange(n_tones) / tones_per_octave, phases_rad, strict=True):
+        envelope = 1 + depth * np.cos(drift_rad + 2 * np.pi * scale_cyc_per_oct * octaves)
+        samples += envelope * np.sin(2 * np.pi * low_hz * 2**octaves * times_s + start_rad)
+    return with_ramps(at_level(samples, level_db_spl), ramp_s, rate_hz)
