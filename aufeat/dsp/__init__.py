@@ -25,6 +25,7 @@ from ._lanes import (
     store,
     where,
 )
+from ._states import check_state
 
 __all__ = [
     "FRAME_S",
@@ -40,6 +41,7 @@ __all__ = [
     "biquad_bank",
     "biquad_state",
     "check_response_size",
+    "check_state",
     "dct_coefficients",
     "double",
     "exp",

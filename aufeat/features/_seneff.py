@@ -1,0 +1,221 @@
+"""The two outputs of Seneff's model, as transformers."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from aufeat._errors import check_number
+from aufeat.audio import Level
+from aufeat.dsp import FRAME_S, FrameAverager, FrameGrid, Readout
+from aufeat.models.seneff import (
+    SeneffModel,
+    SeneffParameters,
+    SynchronyDetector,
+    SynchronyParameters,
+    SynchronyReadout,
+)
+
+from ._base import PeripheryTransformer
+
+_detector = lru_cache(maxsize=32)(SynchronyDetector)
+
+
+class _SeneffTransformer(PeripheryTransformer):
+    """Stages I and II, and a Hamming-weighted mean over each frame."""
+
+    rectifier_range: float
+    input_gain_per_pa: float
+    adaptation_s: float
+    recovery_s: float
+    lowpass_s: float
+    agc_s: float
+    agc_strength_s: float
+    window_s: float
+
+    _column_prefix: str
+
+    def _periphery(self) -> tuple[type[SeneffModel], SeneffParameters]:
+        return SeneffModel, SeneffParameters(
+            rectifier_range=self.rectifier_range,
+            input_gain_per_pa=self.input_gain_per_pa,
+            adaptation_s=self.adaptation_s,
+            recovery_s=self.recovery_s,
+            lowpass_s=self.lowpass_s,
+            agc_s=self.agc_s,
+            agc_strength_s=self.agc_strength_s,
+        )
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        check_number("window_s", self.window_s, 0.001, 1)
+
+    def _feature_names(self) -> list[str]:
+        return [f"{self._column_prefix}_{hz:.0f}hz" for hz in self.center_frequencies_hz]
+
+    def _readout(self, model: SeneffModel, grid: FrameGrid) -> Readout:
+        window_s = min(self.window_s, max(grid.duration_s, FRAME_S))
+        weights = np.hamming(round(window_s * model.sample_rate_hz))
+        starts = grid.window_starts(model.sample_rate_hz, len(weights))
+        return FrameAverager(starts, weights / weights.sum(), model.n_channels)
+
+
+class MeanRate(_SeneffTransformer):
+    """Seneff's (1988) mean-rate spectrogram: spikes/s in 40 channels, from 221 to 6337 Hz.
+
+    Parameters
+    ----------
+    rectifier_range, input_gain_per_pa : float
+        A and B of the hair cell's rectifier. These and the next five default to Table I.
+    adaptation_s, recovery_s : float
+        The time constants of the synapse after an onset and after an offset.
+    lowpass_s : float
+        The time constant that limits phase locking.
+    agc_s, agc_strength_s : float
+        The time constant and the strength of the rapid automatic gain control.
+    window_s : float
+        The length of the Hamming window that averages each frame.
+    sample_rate : float, optional
+        The rate of bare arrays, in Hz. The model runs at 16 kHz.
+    level : float, "peak", "calibrated", "adaptive" or AdaptiveLevel
+        How each sound is scaled; a number is dB SPL. The paper scales to a peak of 1.
+    channel : int, optional
+        One channel of a multichannel sound, in place of their mean.
+    hop_s : float
+        The time between frames.
+    n_jobs : int, optional
+        How many sounds are processed at once.
+    progress : bool
+        Whether to show a progress bar.
+
+    Examples
+    --------
+    >>> sound = np.sin(2 * np.pi * 1000 * np.arange(4000) / 8000)
+    >>> MeanRate(sample_rate=8000).transform([sound])[0].shape
+    (48, 40)
+    """
+
+    _column_prefix = "mean_rate"
+
+    def __init__(
+        self,
+        *,
+        rectifier_range: float = SeneffParameters.rectifier_range,
+        input_gain_per_pa: float = SeneffParameters.input_gain_per_pa,
+        adaptation_s: float = SeneffParameters.adaptation_s,
+        recovery_s: float = SeneffParameters.recovery_s,
+        lowpass_s: float = SeneffParameters.lowpass_s,
+        agc_s: float = SeneffParameters.agc_s,
+        agc_strength_s: float = SeneffParameters.agc_strength_s,
+        window_s: float = FRAME_S,
+        sample_rate: float | None = None,
+        level: Level = "peak",
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.rectifier_range = rectifier_range
+        self.input_gain_per_pa = input_gain_per_pa
+        self.adaptation_s = adaptation_s
+        self.recovery_s = recovery_s
+        self.lowpass_s = lowpass_s
+        self.agc_s = agc_s
+        self.agc_strength_s = agc_strength_s
+        self.window_s = window_s
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+
+class SeneffSynchrony(_SeneffTransformer):
+    """Seneff's (1988) synchrony spectrogram: 40 channels, from 221 to 6337 Hz.
+
+    A channel is high where its firing repeats with the period of its centre frequency. Values run
+    from 0, in silence, to `saturation` times π/2. The paper gives none of the detector's four
+    constants, and the defaults are not confirmed against Seneff's program.
+
+    Parameters
+    ----------
+    leak : float
+        The factor by which each sample of delay weakens the waveform that is subtracted.
+    saturation : float
+        The scale of the arctangent that limits the output.
+    smoothing_s : float
+        The time constant with which the sum and difference waveforms are smoothed.
+    threshold_ratio : float
+        The silence threshold, as a multiple of the sum waveform at rest.
+    rectifier_range, input_gain_per_pa, adaptation_s, recovery_s, lowpass_s, agc_s, agc_strength_s
+        The periphery, as in `MeanRate`.
+    window_s, sample_rate, level, channel, hop_s, n_jobs, progress
+        As in `MeanRate`.
+
+    Examples
+    --------
+    >>> sound = np.sin(2 * np.pi * 1000 * np.arange(4000) / 8000)
+    >>> synchrony = SeneffSynchrony(sample_rate=8000, level=70)
+    >>> profile = synchrony.transform([sound])[0].mean(axis=0)
+    >>> round(synchrony.center_frequencies_hz[profile.argmax()])
+    1002
+    """
+
+    _column_prefix = "synchrony"
+
+    def __init__(
+        self,
+        *,
+        leak: float = SynchronyParameters.leak,
+        saturation: float = SynchronyParameters.saturation,
+        smoothing_s: float = SynchronyParameters.smoothing_s,
+        threshold_ratio: float = SynchronyParameters.threshold_ratio,
+        rectifier_range: float = SeneffParameters.rectifier_range,
+        input_gain_per_pa: float = SeneffParameters.input_gain_per_pa,
+        adaptation_s: float = SeneffParameters.adaptation_s,
+        recovery_s: float = SeneffParameters.recovery_s,
+        lowpass_s: float = SeneffParameters.lowpass_s,
+        agc_s: float = SeneffParameters.agc_s,
+        agc_strength_s: float = SeneffParameters.agc_strength_s,
+        window_s: float = FRAME_S,
+        sample_rate: float | None = None,
+        level: Level = "peak",
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.leak = leak
+        self.saturation = saturation
+        self.smoothing_s = smoothing_s
+        self.threshold_ratio = threshold_ratio
+        self.rectifier_range = rectifier_range
+        self.input_gain_per_pa = input_gain_per_pa
+        self.adaptation_s = adaptation_s
+        self.recovery_s = recovery_s
+        self.lowpass_s = lowpass_s
+        self.agc_s = agc_s
+        self.agc_strength_s = agc_strength_s
+        self.window_s = window_s
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _synchrony_parameters(self) -> SynchronyParameters:
+        return SynchronyParameters(
+            leak=self.leak,
+            saturation=self.saturation,
+            smoothing_s=self.smoothing_s,
+            threshold_ratio=self.threshold_ratio,
+        )
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        self._synchrony_parameters()
+
+    def _readout(self, model: SeneffModel, grid: FrameGrid) -> Readout:
+        detector = _detector(self._synchrony_parameters(), model)
+        return SynchronyReadout(detector, super()._readout(model, grid))

@@ -1,0 +1,99 @@
+"""Stages I and II: the filter bank, and the hair cell and synapse."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aufeat.dsp import N_LANES, BlockModel, check_state, lane_empty, lane_zeros, to_lanes
+
+from ._design import design_filter_bank, design_hair_cell
+from ._kernels import N_LOWPASS, ROWS_AT_ONCE, run_periphery
+from ._parameters import SAMPLE_RATE_HZ, STAGES, SeneffParameters
+
+
+@dataclass
+class SeneffState:
+    """All that `SeneffModel` remembers. Channels are the last axis, padded to whole vectors.
+
+    Attributes
+    ----------
+    recent_samples : ndarray
+        The input that the filters' zeros still reach, oldest first.
+    resonators : ndarray
+        The last two outputs of each of the two pole pairs.
+    concentration : ndarray
+        C in equation 2.
+    lowpass, agc_average : ndarray
+        The outputs of the leaky integrators in equations 3 and 4.
+    """
+
+    recent_samples: np.ndarray
+    resonators: np.ndarray
+    concentration: np.ndarray
+    lowpass: np.ndarray
+    agc_average: np.ndarray
+
+
+class SeneffModel(BlockModel[SeneffState]):
+    """Sound at 16 kHz to the firing rate of 40 channels, in spikes/s (Seneff 1988).
+
+    Parameters
+    ----------
+    parameters : SeneffParameters, optional
+        The paper's by default, which expect speech with a peak of 1.
+
+    Examples
+    --------
+    >>> SeneffModel().run(np.zeros(160)).shape
+    (160, 40)
+    """
+
+    def __init__(self, parameters: SeneffParameters | None = None) -> None:
+        self.parameters = parameters or SeneffParameters()
+        bank = design_filter_bank()
+        self.sample_rate_hz = SAMPLE_RATE_HZ
+        self.center_frequencies_hz = bank.center_frequencies_hz.copy()
+        self._taps = to_lanes(bank.taps.T[::-1])
+        # The lowest channel of a vector lies furthest down the cascade.
+        self._tap_counts = np.array([np.flatnonzero(row)[-1] + 1 for row in bank.taps[::N_LANES]])
+        self._feedback = to_lanes(-bank.denominators.T[1:])
+        self._cell = design_hair_cell(self.parameters)
+        self._rest = self.initial_state()
+
+    @property
+    def spontaneous_rate_hz(self) -> float:
+        """The output of the last stage in silence, in spikes/s."""
+        return self._cell.resting_flow / (1 + self._cell.agc_strength_s * self._cell.resting_flow)
+
+    def initial_state(self) -> SeneffState:
+        """The state after a long silence."""
+        flow = np.full((N_LOWPASS, self.n_channels), self._cell.resting_flow)
+        return SeneffState(
+            recent_samples=np.zeros(len(self._taps) - 1, np.float32),
+            resonators=lane_zeros(2, 2, self.n_channels),
+            concentration=to_lanes(np.full(self.n_channels, self._cell.resting_concentration)),
+            lowpass=to_lanes(flow),
+            agc_average=to_lanes(flow[:1]),
+        )
+
+    def _advance(self, samples: np.ndarray, state: SeneffState) -> np.ndarray:
+        check_state(state, self._rest)
+        n_rows, padding = len(samples), np.zeros(-len(samples) % ROWS_AT_ONCE, np.float32)
+        signal = np.concatenate([state.recent_samples, samples, padding])
+        state.recent_samples[:] = signal[n_rows : len(signal) - len(padding)]
+        response = lane_empty(n_rows + len(padding), self.n_channels)
+        run_periphery(
+            signal,
+            n_rows,
+            self._taps,
+            self._tap_counts,
+            self._feedback,
+            self._cell,
+            STAGES.index(self.parameters.stage),
+            state.resonators,
+            state.concentration,
+            state.lowpass,
+            state.agc_average,
+            response,
+        )
+        return response[:n_rows]
