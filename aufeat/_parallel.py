@@ -60,15 +60,18 @@ def parallel_map(
     parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
     with serial_blas():
         results = parallel(delayed(_call)(function, item) for item in items)
-        if progress is None:
-            yield from results
-        else:
-            yield from _with_bar(
-                results, progress, len(items) if isinstance(items, Sized) else None
-            )
+        yield from with_progress(
+            results, progress, len(items) if isinstance(items, Sized) else None
+        )
 
 
-def _with_bar(results: Iterable[Result], label: str, total: int | None) -> Iterator[Result]:
+def with_progress(
+    results: Iterable[Result], label: str | None, total: int | None
+) -> Iterator[Result]:
+    """Pass `results` on, behind a bar if there is a label and a terminal or notebook to show it."""
+    if label is None:
+        yield from results
+        return
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import track

@@ -1,0 +1,53 @@
+"""The commands, and the one place where an error becomes a line and an exit status."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import aufeat
+from aufeat._errors import InputError
+
+from ._benchmark import digits, vowels
+from ._tools import extract, features, fetch, plot, reproduce
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (digits, vowels, extract, plot, reproduce, features, fetch):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"aufeat {aufeat.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Models of hearing as speech features, and benchmarks of how they survive noise."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    try:
+        app(arguments, prog_name="aufeat")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except (InputError, OSError, MemoryError) as error:
+        print(f"aufeat: error: {_one_line(error)}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).removeprefix(f"[Errno {getattr(error, 'errno', '')}]").split())
