@@ -1,12 +1,23 @@
 """Transformers on the auditory spectrogram and the cortical model of Ru (2001)."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from aufeat._errors import check_number
 from aufeat.audio import Level
 from aufeat.dsp import FRAME_S, FrameAverager, FrameGrid, Readout
-from aufeat.models.cortical import Nonlinearity, SpectrogramModel, SpectrogramParameters
+from aufeat.models.cortical import (
+    CompactParameters,
+    Nonlinearity,
+    Part,
+    Seed,
+    SpectrogramModel,
+    SpectrogramParameters,
+    rate_scale_features,
+)
 
 from ._base import PeripheryTransformer
 
@@ -104,3 +115,119 @@ class AuditorySpectrogram(_SpectrogramTransformer):
 
     def _feature_names(self) -> list[str]:
         return [f"spectrogram_{frequency:.0f}hz" for frequency in self.center_frequencies_hz]
+
+
+@dataclass(frozen=True)
+class _CorticalReadout:
+    """Compresses and filters the frames of the spectrogram once they are all there."""
+
+    spectrogram: Readout
+    compression: float
+    parameters: CompactParameters
+
+    def push(self, block: np.ndarray) -> None:
+        self.spectrogram.push(block)
+
+    def finish(self) -> np.ndarray:
+        compressed = self.spectrogram.finish() ** np.float32(self.compression)
+        return rate_scale_features(compressed, self.parameters)
+
+
+class CorticalRateScale(_SpectrogramTransformer):
+    """Cortical cells tuned to rate, scale, direction and frequency (Ru 2001), few enough for ASR.
+
+    Each rate, scale and direction is kept at a number of channels in proportion to its scale.
+
+    Parameters
+    ----------
+    rates_hz : sequence of float, default (4, 8, 16)
+        The best temporal modulations, rising. Each has an upward and a downward filter.
+    scales_cyc_per_oct : sequence of float, default (0.25, 0.5, 1)
+        The best spectral modulations, rising.
+    low_pass : bool, default True
+        Make the first rate and scale low-pass. That rate then has no direction.
+    cells_per_cycle : float, default 2
+        How many channels are kept for each cycle of a scale.
+    seed : {"toolbox", "thesis"}, default "toolbox"
+        The temporal impulse response. Nothing here is random.
+    compression : float, default 1/3
+        The power to which the spectrogram is raised before the filters. 1 is the paper's.
+    part : {"real", "magnitude", "complex"}, default "real"
+        What is kept of each cell. "complex" is the real and the imaginary part.
+    model_rate_hz, preemphasis, nonlinearity, time_constant_s
+        Of the spectrogram: see `AuditorySpectrogram`.
+    sample_rate, level, channel, hop_s, n_jobs, progress
+        As in `AuditorySpectrogram`.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).standard_normal(8000)
+    >>> CorticalRateScale(sample_rate=8000).transform([noise])[0].shape
+    (98, 95)
+    """
+
+    def __init__(
+        self,
+        *,
+        rates_hz: Sequence[float] = (4, 8, 16),
+        scales_cyc_per_oct: Sequence[float] = (0.25, 0.5, 1),
+        low_pass: bool = True,
+        cells_per_cycle: float = 2.0,
+        seed: Seed = "toolbox",
+        compression: float = 1 / 3,
+        part: Part = "real",
+        model_rate_hz: float = 16_000,
+        preemphasis: float = 0.0,
+        nonlinearity: Nonlinearity = "linear",
+        time_constant_s: float = 0.008,
+        sample_rate: float | None = None,
+        level: Level = 94.0,
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.rates_hz = rates_hz
+        self.scales_cyc_per_oct = scales_cyc_per_oct
+        self.low_pass = low_pass
+        self.cells_per_cycle = cells_per_cycle
+        self.seed = seed
+        self.compression = compression
+        self.part = part
+        self.model_rate_hz = model_rate_hz
+        self.preemphasis = preemphasis
+        self.nonlinearity = nonlinearity
+        self.time_constant_s = time_constant_s
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _cortex(self) -> CompactParameters:
+        return CompactParameters(
+            rates_hz=self.rates_hz,
+            scales_cyc_per_oct=self.scales_cyc_per_oct,
+            frame_rate_hz=1 / self.hop_s,
+            low_pass=self.low_pass,
+            cells_per_cycle=self.cells_per_cycle,
+            seed=self.seed,
+            part=self.part,
+        )
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        check_number("compression", self.compression, 0.01, 1)
+        self._cortex()
+
+    def _readout(self, model: SpectrogramModel, grid: FrameGrid) -> Readout:
+        return _CorticalReadout(super()._readout(model, grid), self.compression, self._cortex())
+
+    def _feature_names(self) -> list[str]:
+        frequencies_hz = self.center_frequencies_hz
+        names = []
+        for rate_hz, scale, channel, part in self._cortex().columns(len(frequencies_hz)):
+            motion = f"{'up' if rate_hz < 0 else 'down'}{abs(rate_hz):g}hz" if rate_hz else "steady"
+            names.append(f"cortical_{motion}_{scale:g}cpo_{frequencies_hz[channel]:.0f}hz_{part}")
+        return names

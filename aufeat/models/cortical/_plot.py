@@ -1,0 +1,58 @@
+"""The rate-scale plot."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aufeat._errors import InputError
+
+from ._tuning import CorticalParameters
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.image import AxesImage
+
+_MOST_TICKS = 6
+
+
+def plot_rate_scale(
+    axes: "Axes", profile: ArrayLike, parameters: CorticalParameters | None = None
+) -> "AxesImage":
+    """Draw a rate-scale plot, with upward motion on the left and downward on the right.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+    profile : array of shape (n_scales, 2 * n_rates) or (n_scales, 2 * n_rates, n_frames)
+        From `rate_scale_profile`. Frames are averaged.
+    parameters : CorticalParameters, optional
+        Those of the analysis.
+
+    Returns
+    -------
+    The image, for a colour bar.
+    """
+    parameters = parameters or CorticalParameters()
+    values, rates_hz = np.asarray(profile), parameters.signed_rates_hz
+    scales, n_rates = parameters.scales_cyc_per_oct, len(parameters.rates_hz)
+    shape = (len(scales), len(rates_hz))
+    if values.shape[:2] != shape or values.ndim > 3 or values.dtype.kind != "f":
+        raise InputError(
+            f"the profile has shape {values.shape}, where these settings give {shape}: "
+            "pass what rate_scale_profile returned, with the same parameters"
+        )
+    order = rates_hz.argsort()
+    means = np.atleast_3d(values).mean(axis=2)[:, order]
+    image = axes.imshow(means, origin="lower", aspect="auto", cmap="magma", vmin=0)
+    axes.axvline(n_rates - 0.5, color="white")
+    downward = _ticks(n_rates)
+    columns = np.concatenate([n_rates - 1 - downward, n_rates + downward])
+    axes.set_xticks(columns, [f"{rates_hz[order[column]]:.3g}" for column in columns])
+    axes.set_yticks(_ticks(len(scales)), [f"{scales[row]:.3g}" for row in _ticks(len(scales))])
+    axes.set(xlabel="← upward    Rate (Hz)    downward →", ylabel="Scale (cycles/octave)")
+    return image
+
+
+def _ticks(count: int) -> np.ndarray:
+    return np.arange(0, count, -(-count // _MOST_TICKS))
