@@ -1,0 +1,288 @@
+"""The firing-rate and interpeak-interval features of Brown et al. (2011, §4.1)."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from aufeat._errors import InputError, check_number
+from aufeat.audio import Level
+from aufeat.dsp import FrameAverager, FrameGrid, Readout, dct_coefficients, with_deltas
+from aufeat.models.meddis import (
+    SAMPLE_RATE_HZ,
+    Efferents,
+    HearingLoss,
+    IntervalReadout,
+    MeddisModel,
+    MeddisParameters,
+    band_edges,
+)
+
+from ._base import PeripheryTransformer
+
+_WINDOW_SAMPLES = 1103
+_HANN = np.hanning(_WINDOW_SAMPLES + 2)[1:-1]
+_DELTA_HALF_WIDTHS = (3, 2)
+
+
+@dataclass
+class _Cepstra:
+    """A readout: another's map as mean-free DCT coefficients, with two orders of deltas."""
+
+    source: Readout
+    n_coefficients: int
+
+    def push(self, block: np.ndarray) -> None:
+        self.source.push(block)
+
+    def finish(self) -> np.ndarray:
+        coefficients = dct_coefficients(self.source.finish(), 1, self.n_coefficients)
+        mean = coefficients.mean(axis=0, dtype=np.float64).astype(np.float32)
+        return with_deltas(coefficients - mean, _DELTA_HALF_WIDTHS)
+
+
+class _MeddisTransformer(PeripheryTransformer):
+    """The periphery and the DCT that both kinds of feature share."""
+
+    n_coefficients: int | None
+    n_channels: int
+    low_hz: float
+    high_hz: float
+    bandwidth_factor: float
+    fiber: str
+    efferents: str | Efferents
+    moc_attenuation_db: Any
+    hearing_loss: HearingLoss | None
+
+    _prefix: str
+    _map_size_setting: str
+
+    @abstractmethod
+    def _map_readout(self, grid: FrameGrid) -> Readout:
+        """A fresh readout of the plain map."""
+
+    def _periphery(self) -> tuple[type[MeddisModel], MeddisParameters]:
+        return MeddisModel, MeddisParameters(
+            n_channels=self.n_channels,
+            low_hz=self.low_hz,
+            high_hz=self.high_hz,
+            bandwidth_factor=self.bandwidth_factor,
+            fiber=self.fiber,
+            efferents=self.efferents,
+            moc_attenuation_db=self.moc_attenuation_db,
+            hearing_loss=self.hearing_loss,
+        )
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        if self.n_coefficients is not None:
+            check_number("n_coefficients", self.n_coefficients, 1, whole=True)
+            size = getattr(self, self._map_size_setting)
+            if self.n_coefficients >= size:
+                raise InputError(
+                    f"n_coefficients={self.n_coefficients} is too many for "
+                    f"{self._map_size_setting}={size}: use at most {size - 1}, or None for no DCT"
+                )
+
+    def _readout(self, model: MeddisModel, grid: FrameGrid) -> Readout:
+        readout = self._map_readout(grid)
+        return readout if self.n_coefficients is None else _Cepstra(readout, self.n_coefficients)
+
+    def _feature_names(self) -> list[str]:
+        if self.n_coefficients is None:
+            size = getattr(self, self._map_size_setting)
+            return [f"{self._prefix}_{index}" for index in range(size)]
+        return [
+            f"{self._prefix}_dct{index}{order}"
+            for order in ("", "_delta", "_delta2")
+            for index in range(1, self.n_coefficients + 1)
+        ]
+
+
+class FiringRateDCT(_MeddisTransformer):
+    """Auditory-nerve firing rates of the Meddis model, as in Brown et al. (2011).
+
+    Each channel's rate is averaged under a 25 ms Hann window. DCT coefficients across channels,
+    less their means over the utterance, and two orders of deltas make 54 features.
+
+    Parameters
+    ----------
+    n_coefficients : int or None, default=18
+        How many DCT coefficients follow the constant one, which is dropped. None gives the plain
+        map in spikes/s, a column for each channel, with no DCT, mean removal or deltas.
+    n_channels : int, default=30
+    low_hz, high_hz : float, default=100, 4500
+        The range of the log-spaced best frequencies.
+    bandwidth_factor : float, default=0.42
+        Scales the cochlear filters' bandwidths. 1 is the authors' fit to a human listener.
+    fiber : {"high", "low"}, default="high"
+        The spontaneous rate of the fibres.
+    efferents : {"none", "moc", "reflex", "both"} or Efferents, default="none"
+    moc_attenuation_db : float or sequence of float, default=0
+        A fixed attenuation of the cochlear amplifier, for all channels or for each.
+    hearing_loss : HearingLoss, optional
+        This class and `Efferents` are in `aufeat.models.meddis`.
+    sample_rate : float, optional
+        The rate of bare arrays, in hertz.
+    level : float, "calibrated", "peak", "adaptive" or AdaptiveLevel, default=60
+        A number scales each sound to that rms level in dB SPL.
+    channel : int, optional
+        The channel of a stereo sound. The default is their mean.
+    hop_s : float, default=0.01
+    n_jobs : int, optional
+    progress : bool, default=False
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat import FiringRateDCT
+    >>> FiringRateDCT(sample_rate=8000).transform([np.sin(np.arange(4000))])[0].shape
+    (48, 54)
+    """
+
+    _prefix = "rate"
+    _map_size_setting = "n_channels"
+
+    def __init__(
+        self,
+        *,
+        n_coefficients: int | None = 18,
+        n_channels: int = 30,
+        low_hz: float = 100.0,
+        high_hz: float = 4500.0,
+        bandwidth_factor: float = 0.42,
+        fiber: str = "high",
+        efferents: str | Efferents = "none",
+        moc_attenuation_db: float | Sequence[float] = 0.0,
+        hearing_loss: HearingLoss | None = None,
+        sample_rate: float | None = None,
+        level: Level = 60.0,
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.n_coefficients = n_coefficients
+        self.n_channels = n_channels
+        self.low_hz = low_hz
+        self.high_hz = high_hz
+        self.bandwidth_factor = bandwidth_factor
+        self.fiber = fiber
+        self.efferents = efferents
+        self.moc_attenuation_db = moc_attenuation_db
+        self.hearing_loss = hearing_loss
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _map_readout(self, grid: FrameGrid) -> Readout:
+        starts = grid.window_starts(SAMPLE_RATE_HZ, _WINDOW_SAMPLES)
+        return FrameAverager(starts, _HANN / _WINDOW_SAMPLES, self.n_channels)
+
+
+class IPIHDCT(_MeddisTransformer):
+    """Interpeak-interval histograms (IPIH) of the Meddis model, as in Brown et al. (2011).
+
+    Intervals between the peaks of each channel's autocorrelation over 25 ms are pooled, and
+    averaged in log-spaced bands. DCT coefficients across bands, less their means over the
+    utterance, and two orders of deltas make 54 features.
+
+    Parameters
+    ----------
+    n_coefficients : int or None, default=18
+        How many DCT coefficients follow the constant one, which is dropped. None gives the plain
+        map, a column for each band from low to high, with no DCT, mean removal or deltas.
+    n_bands : int, default=30
+    band_low_hz, band_high_hz : float, default=80, 10000
+        The range of the bands, as reciprocals of intervals. 80 Hz is half the window.
+    n_channels, low_hz, high_hz, bandwidth_factor, fiber, efferents, moc_attenuation_db
+        As in `FiringRateDCT`, and with the same defaults: `FrameUnion` runs one periphery for both.
+    hearing_loss, sample_rate, level, channel, hop_s, n_jobs, progress
+        Likewise.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat import IPIHDCT
+    >>> IPIHDCT(sample_rate=8000).transform([np.sin(np.arange(4000))])[0].shape
+    (48, 54)
+    """
+
+    _prefix = "ipih"
+    _map_size_setting = "n_bands"
+
+    def __init__(
+        self,
+        *,
+        n_coefficients: int | None = 18,
+        n_bands: int = 30,
+        band_low_hz: float = 80.0,
+        band_high_hz: float = 10000.0,
+        n_channels: int = 30,
+        low_hz: float = 100.0,
+        high_hz: float = 4500.0,
+        bandwidth_factor: float = 0.42,
+        fiber: str = "high",
+        efferents: str | Efferents = "none",
+        moc_attenuation_db: float | Sequence[float] = 0.0,
+        hearing_loss: HearingLoss | None = None,
+        sample_rate: float | None = None,
+        level: Level = 60.0,
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.n_coefficients = n_coefficients
+        self.n_bands = n_bands
+        self.band_low_hz = band_low_hz
+        self.band_high_hz = band_high_hz
+        self.n_channels = n_channels
+        self.low_hz = low_hz
+        self.high_hz = high_hz
+        self.bandwidth_factor = bandwidth_factor
+        self.fiber = fiber
+        self.efferents = efferents
+        self.moc_attenuation_db = moc_attenuation_db
+        self.hearing_loss = hearing_loss
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    @property
+    def band_frequencies_hz(self) -> np.ndarray:
+        """The geometric centre of each band, from low to high."""
+        self._check_settings()
+        edges = self._band_edges()[::-1]
+        return SAMPLE_RATE_HZ / np.sqrt(edges[:-1] * edges[1:])
+
+    def _band_edges(self) -> np.ndarray:
+        return band_edges(self.n_bands, self.band_low_hz, self.band_high_hz, _WINDOW_SAMPLES)
+
+    def _check_settings(self) -> None:
+        check_number("n_bands", self.n_bands, 1, _WINDOW_SAMPLES // 2, whole=True)
+        check_number("band_low_hz", self.band_low_hz, 80, SAMPLE_RATE_HZ / 2 - 1)
+        check_number("band_high_hz", self.band_high_hz, self.band_low_hz + 1, SAMPLE_RATE_HZ / 2)
+        super()._check_settings()
+
+    def _map_readout(self, grid: FrameGrid) -> Readout:
+        edges = self._band_edges()
+        # The authors' DCT runs from short intervals to long; a map runs from low to high.
+        order = slice(None, None, -1 if self.n_coefficients is None else 1)
+        first, last = edges[:-1][order] - 1, edges[1:][order] - 1
+
+        def band_means(histograms: np.ndarray) -> np.ndarray:
+            totals = histograms.cumsum(axis=1, dtype=np.float64)
+            sums = totals[:, last] - totals[:, first] + histograms[:, first]
+            return (sums / (last - first + 1)).astype(np.float32)
+
+        starts = grid.window_starts(SAMPLE_RATE_HZ, _WINDOW_SAMPLES)
+        return IntervalReadout(starts, _WINDOW_SAMPLES, self.n_channels, band_means)

@@ -1,0 +1,20 @@
+"""The Meddis auditory periphery and its interpeak intervals (Brown et al. 2011)."""
+
+from ._formants import formant_tracks
+from ._intervals import IntervalReadout as IntervalReadout
+from ._intervals import band_edges as band_edges
+from ._intervals import interval_histograms, smoothed_root_autocorrelation
+from ._model import MeddisModel, MeddisState
+from ._parameters import SAMPLE_RATE_HZ as SAMPLE_RATE_HZ
+from ._parameters import Efferents, HearingLoss, MeddisParameters
+
+__all__ = [
+    "Efferents",
+    "HearingLoss",
+    "MeddisModel",
+    "MeddisParameters",
+    "MeddisState",
+    "formant_tracks",
+    "interval_histograms",
+    "smoothed_root_autocorrelation",
+]

@@ -1,0 +1,184 @@
+"""Constants, coefficients and resting values of the Meddis periphery, in SI units.
+
+The constants are the "Normal" parameters of the authors' MAP 1.14 (November 2011).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from aufeat.dsp import to_lanes
+
+from ._parameters import SAMPLE_RATE_HZ, HearingLoss, MeddisParameters, efferent_loops
+
+STEP_S = 1 / SAMPLE_RATE_HZ
+
+# Outer and middle ear
+CONCHA_GAIN = 10 ** (10 / 20)
+STAPES_M_PER_PA = 45e-9
+_CONCHA_BAND_HZ = (1000, 4000)
+_EARDRUM_CUTOFF_HZ = 50
+_STAPES_CUTOFF_HZ = 1000
+
+# Basilar membrane
+COMPRESSION_KNEE_M = 1e-8 * 10 ** (10 / 20)
+COMPRESSION_EXPONENT = 0.2
+_LINEAR_GAIN = 100
+_NONLINEAR_GAIN = 2e4
+
+# Inner hair cell
+CILIA_GAIN = 0.08
+CILIA_TIME_CONSTANT_S = 1.2e-4
+LEAK_SIEMENS = 0.8e-9
+TRANSDUCER_SIEMENS = 6e-9
+GATE_OFFSETS_M = (5e-9, 1e-9)
+GATE_WIDTHS_M = (30e-9, 1e-9)
+POTASSIUM_SIEMENS = 2e-8
+CAPACITANCE_F = 4e-12
+
+# Calcium. Time constants are in the order of FIBERS.
+OPENING_PER_V = 100
+OPENING_RATIO = 400
+OPENING_TIME_CONSTANT_S = 5e-5
+CALCIUM_SIEMENS = 14e-9
+CALCIUM_REVERSAL_V = 0.066
+CALCIUM_TIME_CONSTANTS_S = (30e-6, 80e-6)
+# The release rate is 2e42 times calcium cubed. Neither factor fits float32, but their roots do.
+CALCIUM_SCALE = 2e42 ** (1 / 3)
+
+# Synapse and nerve
+MAX_VESICLES = 12
+REPLENISH_PER_S = 6
+REPROCESS_PER_S = 60
+LOSS_PER_S = 250
+REUPTAKE_PER_S = 500
+REFRACTORY_SAMPLES = 50
+EFFERENT_DELAY_SAMPLES = 441
+
+
+class Loop(NamedTuple):
+    """One efferent loop."""
+
+    strength: float
+    threshold_per_s: float
+    smoothing: float
+    least_gain: float
+
+
+class Coefficients(NamedTuple):
+    """What the kernel reads. The last axis of all arrays but `ear` is padded lanes."""
+
+    ear: np.ndarray  # (3, 5): b0, b1, b2, a1, a2 of each section
+    linear: np.ndarray  # (3, lanes): the pole's real and imaginary parts, and the gain
+    before_compression: np.ndarray
+    after_compression: np.ndarray
+    alive: np.ndarray  # 0 in a dead region, else 1
+    reflex_weights: np.ndarray
+    endocochlear_v: float
+    potassium_v: float
+    moc: Loop
+    reflex: Loop
+
+
+def best_frequencies_hz(parameters: MeddisParameters) -> np.ndarray:
+    """The best frequency of each channel."""
+    if parameters.frequencies_hz is not None:
+        return np.array(parameters.frequencies_hz)
+    return np.geomspace(parameters.low_hz, parameters.high_hz, parameters.n_channels).round()
+
+
+def _ear_sections() -> np.ndarray:
+    """The concha's band-pass, the eardrum's low-pass and the stapes' high-pass.
+
+    The first and last are first-order Butterworth filters, written out because scipy.signal is
+    slow to import.
+    """
+    low, high, cutoff = np.tan(np.pi * STEP_S * np.array([*_CONCHA_BAND_HZ, _STAPES_CUTOFF_HZ]))
+    width, product = high - low, low * high
+    concha = np.array([width, 0, -width, 2 * (product - 1), 1 - width + product])
+    weight = 2 * np.pi * _EARDRUM_CUTOFF_HZ * STEP_S
+    stapes = np.array([1, -1, 0, cutoff - 1, 0])
+    return np.array(
+        [concha / (1 + width + product), [weight, 0, 0, weight - 1, 0], stapes / (1 + cutoff)]
+    )
+
+
+def _gammatone(
+    center_hz: np.ndarray, bandwidth_hz: np.ndarray, gain: float | np.ndarray
+) -> np.ndarray:
+    """Three equal sections, each the real part of a complex pole, with `gain` at the centre."""
+    turn = np.exp(2j * np.pi * center_hz * STEP_S)
+    pole = np.exp(-2 * np.pi * bandwidth_hz * STEP_S) * turn
+    section_gain = abs(1 / (1 - pole / turn) + 1 / (1 - pole.conj() / turn)) / 2
+    return to_lanes([pole.real, pole.imag, gain / section_gain**3])
+
+
+def _ohc_gains(loss: HearingLoss, best_hz: np.ndarray) -> np.ndarray:
+    if loss.ohc_frequencies_hz is None or not isinstance(loss.ohc_gain, tuple):
+        return np.asarray(loss.ohc_gain)
+    return np.interp(np.log(best_hz), np.log(loss.ohc_frequencies_hz), loss.ohc_gain)
+
+
+def _loop(strength: float, threshold_per_s: float, time_constant_s: float, least: float) -> Loop:
+    return Loop(float(strength), float(threshold_per_s), STEP_S / float(time_constant_s), least)
+
+
+def design(parameters: MeddisParameters) -> Coefficients:
+    """The coefficients of every stage."""
+    best_hz = best_frequencies_hz(parameters)
+    loss = parameters.hearing_loss or HearingLoss()
+    loops = efferent_loops(parameters)
+    factor = parameters.bandwidth_factor
+    nonlinear_bandwidth_hz = factor * (250 + 0.2895 * best_hz)
+    fixed_moc_gain = 10 ** (-np.asarray(parameters.moc_attenuation_db) / 20)
+    drive = _NONLINEAR_GAIN * _ohc_gains(loss, best_hz) * fixed_moc_gain
+    alive = np.ones(len(best_hz))
+    for low_hz, high_hz in loss.dead_regions_hz:
+        alive[(low_hz <= best_hz) & (best_hz <= high_hz)] = 0
+    reflex_weights = to_lanes(alive / max(alive.sum(), 1))
+    reflex_weights[len(best_hz) :] = 0
+    endocochlear_v = float(loss.endocochlear_potential_v)
+    return Coefficients(
+        ear=_ear_sections(),
+        linear=_gammatone(
+            153.13 + 0.7341 * best_hz, factor * (100 + 0.6531 * best_hz), _LINEAR_GAIN
+        ),
+        # Between the two filters, displacement is in units of the knee.
+        before_compression=_gammatone(best_hz, nonlinear_bandwidth_hz, drive / COMPRESSION_KNEE_M),
+        after_compression=_gammatone(best_hz, nonlinear_bandwidth_hz, COMPRESSION_KNEE_M),
+        alive=to_lanes(alive),
+        reflex_weights=reflex_weights,
+        endocochlear_v=endocochlear_v,
+        potassium_v=-0.08 + 0.04 * endocochlear_v,
+        moc=_loop(
+            loops.moc_strength,
+            loops.moc_threshold_per_s,
+            loops.moc_time_constant_s,
+            10 ** (-float(loops.moc_max_attenuation_db) / 20),
+        ),
+        reflex=_loop(
+            loops.reflex_strength, loops.reflex_threshold_per_s, loops.reflex_time_constant_s, 0.0
+        ),
+    )
+
+
+def resting_hair_cell(coefficients: Coefficients) -> tuple[float, float]:
+    """The potential and the share of open calcium channels in silence."""
+    first, second = (math.exp(u / s) for u, s in zip(GATE_OFFSETS_M, GATE_WIDTHS_M, strict=True))
+    apical = LEAK_SIEMENS + TRANSDUCER_SIEMENS / (1 + first * (1 + second))
+    potential_v = (
+        POTASSIUM_SIEMENS * coefficients.potassium_v + apical * coefficients.endocochlear_v
+    ) / (POTASSIUM_SIEMENS + apical)
+    return potential_v, 1 / (1 + math.exp(-OPENING_PER_V * potential_v) / OPENING_RATIO)
+
+
+def resting_synapses(coefficients: Coefficients) -> np.ndarray:
+    """Scaled calcium and the free, cleft and reprocessing stores of both fibres, (2, 4)."""
+    potential_v, opening = resting_hair_cell(coefficients)
+    current = CALCIUM_SIEMENS * opening**3 * (CALCIUM_REVERSAL_V - potential_v)
+    calcium = CALCIUM_SCALE * current * np.array(CALCIUM_TIME_CONSTANTS_S)
+    clearing_per_s = LOSS_PER_S + REUPTAKE_PER_S
+    free = MAX_VESICLES / (1 + calcium**3 * LOSS_PER_S / (REPLENISH_PER_S * clearing_per_s))
+    cleft = free * calcium**3 / clearing_per_s
+    return np.stack([calcium, free, cleft, cleft * REUPTAKE_PER_S / REPROCESS_PER_S], axis=1)

@@ -1,0 +1,166 @@
+"""Interpeak-interval histograms (IPIH) of auditory-nerve firing (Brown et al. 2011, §3.1)."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aufeat._errors import InputError, check_number
+from aufeat.audio import check_samples
+from aufeat.dsp import N_LANES, check_response_size, lane_empty, lane_zeros, to_lanes
+
+from ._autocorrelation import plan_for, work_rows
+from ._parameters import SAMPLE_RATE_HZ
+from ._peaks import N_PEAKS, TAPS, pool_intervals, root_autocorrelation
+
+_WINDOW_RANGE_S = (0.001, 0.5)
+
+
+class _Analyzer:
+    """The tables and scratch space for frames of one length. It serves one thread."""
+
+    def __init__(self, window: int) -> None:
+        self.window = window
+        self.n_lags = window // 2
+        self._plan = plan_for(window)
+        self._edge_gains = (1 / np.convolve(np.ones(self.n_lags), TAPS, "same")).astype(np.float32)
+        self._work = lane_empty(work_rows(self._plan), N_LANES)
+
+    def root_autocorrelation(self, rates: np.ndarray, start: int, lane: int) -> np.ndarray:
+        work = self._work
+        root_autocorrelation(rates, start, lane, self.window, self._plan, self._edge_gains, work)
+        return work[: self.n_lags] + work[-1]
+
+    def histograms(self, rates: np.ndarray, starts: np.ndarray, n_channels: int) -> np.ndarray:
+        pooled = np.zeros((len(starts), self.n_lags), np.float32)
+        peaks = lane_zeros(N_PEAKS, 2, N_LANES)
+        tables = self._plan, self._edge_gains
+        pool_intervals(rates, starts, n_channels, self.window, *tables, self._work, peaks, pooled)
+        return pooled
+
+
+def frame_samples(window_s: float, hop_s: float) -> tuple[int, int]:
+    """A window and a hop in whole samples, with halves rounded up."""
+    check_number("window_s", window_s, *_WINDOW_RANGE_S)
+    check_number("hop_s", hop_s, 1 / SAMPLE_RATE_HZ, 1000)
+    return int(window_s * SAMPLE_RATE_HZ + 0.5), int(hop_s * SAMPLE_RATE_HZ + 0.5)
+
+
+def _framed(
+    rates: ArrayLike, window_s: float, hop_s: float
+) -> tuple[np.ndarray, np.ndarray, _Analyzer]:
+    window, hop = frame_samples(window_s, hop_s)
+    array = np.asarray(rates)
+    if array.ndim != 2 or len(array) < window or not array.size:
+        raise InputError(
+            f"the rates have shape {array.shape}: pass (n_samples, n_channels) at 44.1 kHz, "
+            f"with at least one window of {window} samples"
+        )
+    # Whole numbers are spike counts here, and not PCM.
+    values = array.astype(np.float32) if array.dtype.kind in "biu" else array
+    checked = check_samples(values.ravel(), "the array of rates").reshape(array.shape)
+    return checked, np.arange(0, len(array) - window + 1, hop), _Analyzer(window)
+
+
+def smoothed_root_autocorrelation(
+    rates: ArrayLike, *, window_s: float = 0.01, hop_s: float = 0.003
+) -> np.ndarray:
+    """The square root of each frame's circular autocorrelation, smoothed over 11 lags.
+
+    Parameters
+    ----------
+    rates : array of shape (n_samples, n_channels)
+        Firing rates or spike counts at 44.1 kHz.
+    window_s, hop_s : float
+        Both are rounded to whole samples. The first frame starts at sample 0.
+
+    Returns
+    -------
+    float32 array of shape (n_frames, n_lags, n_channels)
+        Lags run from 0, one sample apart, over half a window.
+    """
+    values, starts, analyzer = _framed(rates, window_s, hop_s)
+    lanes = to_lanes(values)
+    shape = len(starts), analyzer.n_lags, lanes.shape[1]
+    check_response_size(4 * int(np.prod(shape)), "pass the rates in shorter pieces")
+    result = np.empty(shape, np.float32)
+    for frame, start in enumerate(starts):
+        for lane in range(0, shape[2], N_LANES):
+            columns = slice(lane, lane + N_LANES)
+            result[frame, :, columns] = analyzer.root_autocorrelation(lanes, start, lane)
+    return result[..., : values.shape[1]]
+
+
+def interval_histograms(
+    rates: ArrayLike, *, window_s: float = 0.01, hop_s: float = 0.003
+) -> np.ndarray:
+    """The interpeak-interval histogram of each frame, pooled over channels.
+
+    Each channel gives the first three intervals between those peaks of its smoothed root
+    autocorrelation that exceed its mean. An interval is weighted by its first peak's height.
+
+    Parameters
+    ----------
+    rates : array of shape (n_samples, n_channels)
+        Firing rates or spike counts at 44.1 kHz.
+    window_s, hop_s : float
+        Both are rounded to whole samples. The first frame starts at sample 0.
+
+    Returns
+    -------
+    float32 array of shape (n_frames, n_bins)
+        Column `i` stands for an interval of `i + 1` samples, up to half a window.
+    """
+    values, starts, analyzer = _framed(rates, window_s, hop_s)
+    check_response_size(4 * len(starts) * analyzer.n_lags, "pass the rates in shorter pieces")
+    return analyzer.histograms(to_lanes(values), starts, values.shape[1])
+
+
+def band_edges(n_bands: int, low_hz: float, high_hz: float, window: int) -> np.ndarray:
+    """The intervals, in samples, nearest in frequency to log-spaced edges from high to low."""
+    bins_hz = SAMPLE_RATE_HZ / np.arange(1, window // 2 + 1)
+    edges_hz = np.geomspace(high_hz, max(low_hz, bins_hz[-1]), n_bands + 1)
+    return 1 + abs(bins_hz - edges_hz[:, None]).argmin(axis=1)
+
+
+class IntervalReadout:
+    """A readout: the histogram of each window of a streamed response, passed through `reduce`."""
+
+    def __init__(
+        self,
+        starts: np.ndarray,
+        window: int,
+        n_channels: int,
+        reduce: Callable[[np.ndarray], np.ndarray],
+    ) -> None:
+        self._starts = starts
+        self._n_channels = n_channels
+        self._reduce = reduce
+        self._analyzer = _Analyzer(window)
+        self._held = lane_empty(0, n_channels)
+        self._position = 0
+        self._frames: list[np.ndarray] = []
+
+    def push(self, block: np.ndarray) -> None:
+        """Analyse the windows that end in these rows."""
+        window, held = self._analyzer.window, self._held
+        n_ready = np.searchsorted(self._starts, self._position + len(block) - window, "right")
+        starts = self._starts[:n_ready] - self._position
+        self._starts = self._starts[n_ready:]
+        # Only the windows that began in earlier rows need a copy to make them contiguous.
+        seam = lane_empty(len(held) + min(window, len(block)), self._n_channels)
+        np.concatenate([held, block[:window]], out=seam)
+        for rates, chosen in (seam, starts[starts < 0] + len(held)), (block, starts[starts >= 0]):
+            if len(chosen):
+                histograms = self._analyzer.histograms(rates, chosen, self._n_channels)
+                self._frames.append(self._reduce(histograms))
+        self._held = (block if len(block) >= window else seam)[-window:]
+        self._position += len(block)
+
+    def finish(self) -> np.ndarray:
+        """The frames, (n_frames, n_columns)."""
+        if len(self._starts):
+            # Resampling may leave the last window a sample short.
+            shortfall = self._starts[-1] + self._analyzer.window - self._position
+            self.push(np.repeat(self._held[-1:], shortfall, axis=0))
+        return np.concatenate(self._frames)

@@ -1,0 +1,148 @@
+"""The Meddis auditory periphery, from pressure to the auditory nerve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from aufeat._errors import InputError
+from aufeat.dsp import N_LANES, BlockModel, lane_empty, lane_zeros
+
+from . import _kernels
+from ._design import (
+    EFFERENT_DELAY_SAMPLES,
+    REFRACTORY_SAMPLES,
+    STEP_S,
+    best_frequencies_hz,
+    design,
+    resting_hair_cell,
+    resting_synapses,
+)
+from ._parameters import FIBERS, SAMPLE_RATE_HZ, MeddisParameters
+
+
+@dataclass
+class MeddisState:
+    """All that `MeddisModel` remembers. Channels, padded to whole vectors, are the last axis."""
+
+    ear: np.ndarray
+    basilar_membrane: np.ndarray
+    hair_cell: np.ndarray
+    synapses: np.ndarray
+    refractoriness: np.ndarray
+    moc: np.ndarray
+    reflex: np.ndarray
+    recent_spikes: np.ndarray
+    rng: np.random.Generator
+    n_samples: int = 0
+
+
+def _layout(state: MeddisState) -> list[tuple[object, ...]]:
+    arrays = [value for value in vars(state).values() if isinstance(value, np.ndarray)]
+    return [(array.shape, array.dtype, array.flags.carray) for array in arrays]
+
+
+class MeddisModel(BlockModel[MeddisState]):
+    """Middle ear, DRNL filters, inner hair cells, synapses and auditory-nerve fibres.
+
+    The input is pressure in pascals at 44.1 kHz. The response has one row for each sample.
+
+    Parameters
+    ----------
+    parameters : MeddisParameters, optional
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aufeat.models.meddis import MeddisModel
+    >>> rates = MeddisModel().run(np.zeros(441))
+    >>> rates.shape, round(float(rates[0, 0]))
+    ((441, 30), 66)
+    """
+
+    def __init__(self, parameters: MeddisParameters | None = None) -> None:
+        if not isinstance(parameters, MeddisParameters | None):
+            raise InputError(f"parameters={parameters!r} is not valid: pass a MeddisParameters")
+        self.parameters = parameters or MeddisParameters()
+        self.sample_rate_hz = SAMPLE_RATE_HZ
+        self.center_frequencies_hz = best_frequencies_hz(self.parameters)
+        self._coefficients = design(self.parameters)
+        self._fiber = FIBERS.index(self.parameters.fiber)
+        self._release = _kernels.LOW_RELEASE + self._fiber
+        self._output = {
+            "stapes": _kernels.STAPES,
+            "basilar_membrane": _kernels.MEMBRANE,
+            "cilia": _kernels.CILIA,
+            "potential": _kernels.POTENTIAL,
+            "release": self._release,
+            "rate": _kernels.RATE,
+            "spikes": self._release,
+        }[self.parameters.stage]
+        self._layout = _layout(self._resting_state())
+
+    def _resting_state(self) -> MeddisState:
+        """The initial state, but for refractoriness."""
+        state = MeddisState(
+            ear=np.zeros((3, 2)),
+            basilar_membrane=lane_zeros(3, 6, self.n_channels),
+            hair_cell=lane_zeros(3, self.n_channels),
+            synapses=lane_zeros(len(FIBERS), 4, self.n_channels),
+            refractoriness=lane_zeros(REFRACTORY_SAMPLES + 2, self.n_channels),
+            moc=lane_zeros(EFFERENT_DELAY_SAMPLES + 1, self.n_channels),
+            reflex=lane_zeros(EFFERENT_DELAY_SAMPLES + 1, 1),
+            recent_spikes=np.zeros((REFRACTORY_SAMPLES + 1, self.n_channels), np.int64),
+            rng=np.random.default_rng(self.parameters.seed),
+        )
+        state.hair_cell[1], state.hair_cell[2] = resting_hair_cell(self._coefficients)
+        state.synapses[:] = resting_synapses(self._coefficients)[..., None]
+        state.moc[:-1] = state.reflex[:-1] = 1
+        return state
+
+    @cached_property
+    def _resting_refractoriness(self) -> np.ndarray:
+        """Refractoriness as if silence came first.
+
+        The authors' program divides every rate by the chance of no spike in the first
+        `REFRACTORY_SAMPLES` of the signal. Taking that from silence gives their results for a
+        sound that opens with silence, and the same gain for any other.
+        """
+        silence = np.zeros(REFRACTORY_SAMPLES, np.float32)
+        release = self._periphery(silence, self._resting_state(), self._release)
+        no_spike = 1 - STEP_S * release.astype(np.float64)
+        rest_of_lap = np.cumprod(no_spike[::-1], axis=0)[::-1]
+        gain = 1 / rest_of_lap[0]
+        return np.vstack([gain * rest_of_lap, np.ones_like(gain), gain])
+
+    def initial_state(self) -> MeddisState:
+        """The state before any sound."""
+        state = self._resting_state()
+        state.refractoriness[:] = self._resting_refractoriness
+        return state
+
+    def _periphery(self, samples: np.ndarray, state: MeddisState, output: int) -> np.ndarray:
+        response = lane_empty(len(samples), self.n_channels)
+        arrays = (
+            state.ear,
+            state.basilar_membrane,
+            state.hair_cell,
+            state.synapses,
+            state.refractoriness,
+            state.moc,
+            state.reflex,
+        )
+        signals = lane_empty(_kernels.N_SIGNALS, _kernels.BLOCK, N_LANES)
+        position, fiber = state.n_samples, self._fiber
+        _kernels.periphery(
+            samples, position, self._coefficients, fiber, output, arrays, signals, response
+        )
+        return response
+
+    def _advance(self, samples: np.ndarray, state: MeddisState) -> np.ndarray:
+        if not isinstance(state, MeddisState) or _layout(state) != self._layout:
+            raise InputError("the state belongs to another model: use this one's initial_state()")
+        response = self._periphery(samples, state, self._output)
+        if self.parameters.stage == "spikes":
+            n_fibers = int(self.parameters.n_fibers)
+            _kernels.fire(response, state.n_samples, n_fibers, state.recent_spikes, state.rng)
+        state.n_samples += len(samples)
+        return response

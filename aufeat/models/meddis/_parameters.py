@@ -1,0 +1,214 @@
+"""The settings of the Meddis periphery."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from aufeat._errors import InputError, check_choice, check_number
+
+#: The equations are Euler steps whose constants were fitted at this rate.
+SAMPLE_RATE_HZ = 44100
+
+FIBERS = ("low", "high")
+STAGES = ("stapes", "basilar_membrane", "cilia", "potential", "release", "rate", "spikes")
+
+_FREQUENCY_RANGE_HZ = (20, 20000)
+_MAX_CHANNELS = 4096
+
+
+def _items(name: str, values: Any) -> tuple[Any, ...]:
+    values = values.tolist() if isinstance(values, np.ndarray) else values
+    if not isinstance(values, list | tuple | range):
+        raise InputError(f"{name}={values!r} is not valid: use a sequence")
+    return tuple(values)
+
+
+def _numbers(name: str, values: Any, low: float, high: float) -> tuple[float, ...]:
+    """A checked sequence, as a tuple so that it can be hashed."""
+    items = _items(name, values)
+    for index, item in enumerate(items):
+        check_number(f"{name}[{index}]", item, low, high)
+    return tuple(map(float, items))
+
+
+def _one_or_many(name: str, value: Any, low: float, high: float) -> float | tuple[float, ...]:
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return _numbers(name, value, low, high)
+    check_number(name, value, low, high)
+    return float(value)
+
+
+def _rising_frequencies(name: str, values: Any) -> tuple[float, ...]:
+    frequencies = _numbers(name, values, *_FREQUENCY_RANGE_HZ)
+    if not 0 < len(frequencies) <= _MAX_CHANNELS or any(a >= b for a, b in pairwise(frequencies)):
+        raise InputError(
+            f"{name}={values!r} is not valid: give 1 to {_MAX_CHANNELS} frequencies, low to high"
+        )
+    return frequencies
+
+
+def _check_count(name: str, value: float | tuple[float, ...], count: int, what: str) -> None:
+    if isinstance(value, tuple) and len(value) != count:
+        raise InputError(
+            f"{name} has {len(value)} values for {count} {what}: give one number, or one for each"
+        )
+
+
+@dataclass(frozen=True)
+class HearingLoss:
+    """A profile of cochlear damage. The default is normal hearing.
+
+    Parameters
+    ----------
+    ohc_gain : float or sequence of float, default=1
+        The share of the outer hair cells' gain that is left; 0 removes the nonlinear path.
+        One number, one for each channel, or one for each of `ohc_frequencies_hz`.
+    ohc_frequencies_hz : sequence of float, optional
+        Where `ohc_gain` is given. It is interpolated along log frequency and held beyond the ends.
+    endocochlear_potential_v : float, default=0.1
+        The authors' impaired profiles use 0.05 to 0.09.
+    dead_regions_hz : sequence of (low, high), default=()
+        Channels in these ranges, ends included, keep their columns but never fire.
+    """
+
+    ohc_gain: float | tuple[float, ...] = 1.0
+    ohc_frequencies_hz: tuple[float, ...] | None = None
+    endocochlear_potential_v: float = 0.1
+    dead_regions_hz: tuple[tuple[float, ...], ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ohc_gain", _one_or_many("ohc_gain", self.ohc_gain, 0, 10))
+        if self.ohc_frequencies_hz is not None:
+            frequencies = _rising_frequencies("ohc_frequencies_hz", self.ohc_frequencies_hz)
+            object.__setattr__(self, "ohc_frequencies_hz", frequencies)
+            _check_count("ohc_gain", self.ohc_gain, len(frequencies), "frequencies")
+        check_number("endocochlear_potential_v", self.endocochlear_potential_v, 0, 0.12)
+        regions = tuple(
+            _numbers(f"dead_regions_hz[{index}]", region, 0, np.inf)
+            for index, region in enumerate(_items("dead_regions_hz", self.dead_regions_hz))
+        )
+        if any(len(region) != 2 or region[0] > region[1] for region in regions):
+            raise InputError(f"dead_regions_hz={regions} is not valid: use (low, high) pairs")
+        object.__setattr__(self, "dead_regions_hz", regions)
+
+
+@dataclass(frozen=True)
+class Efferents:
+    """The two feedback loops, with the authors' constants. A strength of 0 turns a loop off.
+
+    Parameters
+    ----------
+    moc_strength : float, default=0.007
+        The medial olivocochlear (MOC) loop lowers the gain of a channel's nonlinear path by this
+        much for each spike/s by which its high-spontaneous-rate fibre exceeds the threshold.
+    moc_threshold_per_s : float, default=67
+    moc_time_constant_s : float, default=0.285
+    moc_max_attenuation_db : float, default=35
+    reflex_strength : float, default=0.02
+        The acoustic reflex does the same to the stapes, from the mean over channels of the
+        low-spontaneous-rate fibres.
+    reflex_threshold_per_s : float, default=40
+    reflex_time_constant_s : float, default=0.25
+    """
+
+    moc_strength: float = 0.007
+    moc_threshold_per_s: float = 67.0
+    moc_time_constant_s: float = 0.285
+    moc_max_attenuation_db: float = 35.0
+    reflex_strength: float = 0.02
+    reflex_threshold_per_s: float = 40.0
+    reflex_time_constant_s: float = 0.25
+
+    def __post_init__(self) -> None:
+        for name in ("moc_strength", "reflex_strength"):
+            check_number(name, getattr(self, name), 0, 10)
+        for name in ("moc_threshold_per_s", "reflex_threshold_per_s"):
+            check_number(name, getattr(self, name), 0, 1000)
+        for name in ("moc_time_constant_s", "reflex_time_constant_s"):
+            check_number(name, getattr(self, name), 0.001, 10)
+        check_number("moc_max_attenuation_db", self.moc_max_attenuation_db, 0, 200)
+
+
+_NAMED_EFFERENTS = {
+    "none": Efferents(moc_strength=0, reflex_strength=0),
+    "moc": Efferents(reflex_strength=0),
+    "reflex": Efferents(moc_strength=0),
+    "both": Efferents(),
+}
+
+
+@dataclass(frozen=True)
+class MeddisParameters:
+    """The settings of `MeddisModel`. Other constants are the "Normal" set of MAP 1.14.
+
+    Parameters
+    ----------
+    n_channels : int, default=30
+    low_hz, high_hz : float, default=100, 4500
+        The best frequencies are log-spaced between these, and rounded to whole hertz.
+    frequencies_hz : sequence of float, optional
+        Best frequencies from low to high, in place of the three settings above.
+    bandwidth_factor : float, default=1
+        Scales the bandwidths of both DRNL paths. Brown et al. (2011) use 0.42.
+    fiber : {"high", "low"}, default="high"
+        The spontaneous rate of the fibres.
+    efferents : {"none", "moc", "reflex", "both"} or Efferents, default="none"
+    moc_attenuation_db : float or sequence of float, default=0
+        A fixed attenuation of the nonlinear path, for all channels or for each.
+    hearing_loss : HearingLoss, optional
+    stage : str, default="rate"
+        What the response is: the displacement of the "stapes", "basilar_membrane" or "cilia" (m),
+        the hair cell's "potential" (V), transmitter "release" (1/s), the firing "rate" after
+        refractoriness (spikes/s), or the number of "spikes" in each sample.
+    n_fibers : int, default=1
+        How many independent fibres of each channel the "spikes" stage counts.
+    seed : int, default=0
+        Fixes the spikes.
+    """
+
+    n_channels: int = 30
+    low_hz: float = 100.0
+    high_hz: float = 4500.0
+    frequencies_hz: tuple[float, ...] | None = None
+    bandwidth_factor: float = 1.0
+    fiber: str = "high"
+    efferents: str | Efferents = "none"
+    moc_attenuation_db: float | tuple[float, ...] = 0.0
+    hearing_loss: HearingLoss | None = None
+    stage: str = "rate"
+    n_fibers: int = 1
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check_number("n_channels", self.n_channels, 1, _MAX_CHANNELS, whole=True)
+        check_number("low_hz", self.low_hz, *_FREQUENCY_RANGE_HZ)
+        check_number("high_hz", self.high_hz, self.low_hz, _FREQUENCY_RANGE_HZ[1])
+        count = self.n_channels
+        if self.frequencies_hz is not None:
+            frequencies = _rising_frequencies("frequencies_hz", self.frequencies_hz)
+            object.__setattr__(self, "frequencies_hz", frequencies)
+            count = len(frequencies)
+        check_number("bandwidth_factor", self.bandwidth_factor, 0.05, 4)
+        check_choice("fiber", self.fiber, FIBERS)
+        if not isinstance(self.efferents, Efferents):
+            check_choice("efferents", self.efferents, _NAMED_EFFERENTS)
+        attenuation_db = _one_or_many("moc_attenuation_db", self.moc_attenuation_db, 0, 200)
+        object.__setattr__(self, "moc_attenuation_db", attenuation_db)
+        _check_count("moc_attenuation_db", attenuation_db, count, "channels")
+        if not isinstance(self.hearing_loss, HearingLoss | None):
+            raise InputError(
+                f"hearing_loss={self.hearing_loss!r} is not valid: use a HearingLoss or None"
+            )
+        if self.hearing_loss and self.hearing_loss.ohc_frequencies_hz is None:
+            _check_count("ohc_gain", self.hearing_loss.ohc_gain, count, "channels")
+        check_choice("stage", self.stage, STAGES)
+        check_number("n_fibers", self.n_fibers, 1, 10**6, whole=True)
+        check_number("seed", self.seed, 0, whole=True)
+
+
+def efferent_loops(parameters: MeddisParameters) -> Efferents:
+    """The constants of the loops, whether they were given or named."""
+    chosen = parameters.efferents
+    return chosen if isinstance(chosen, Efferents) else _NAMED_EFFERENTS[chosen]
