@@ -1,0 +1,8 @@
+"""Whole-word GMM-HMM recognition and scoring, on frames from any front end."""
+
+from ._alignment import Alignment
+from ._recognizer import DEFAULT_VARIANCE_FLOOR as DEFAULT_VARIANCE_FLOOR
+from ._recognizer import GMMHMMRecognizer
+from ._scoring import align_words, word_accuracy
+
+__all__ = ["Alignment", "GMMHMMRecognizer", "align_words", "word_accuracy"]

@@ -1,0 +1,63 @@
+"""The parameters of a set of word models, and the numbering of their states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+N_SILENCE_STATES = 3
+#: Stands for the logarithm of zero. Unlike -inf, it can be subtracted from itself.
+LOG_ZERO = -1e30
+
+
+@dataclass(frozen=True)
+class Topology:
+    """States are numbered word by word, then come the silence's, and last the pause.
+
+    The pause has its own transitions, but emits as the middle state of silence does.
+    """
+
+    vocabulary_size: int
+    n_states: int
+
+    @property
+    def silence(self) -> int:
+        """The first state of silence, which is also the number of word states."""
+        return self.vocabulary_size * self.n_states
+
+    @property
+    def pause(self) -> int:
+        """The pause's state, which is also the number of states that have their own mixture."""
+        return self.silence + N_SILENCE_STATES
+
+    def word_states(self, word: int) -> range:
+        return range(word * self.n_states, (word + 1) * self.n_states)
+
+    def silence_states(self) -> range:
+        return range(self.silence, self.pause)
+
+    def emitters(self, states: np.ndarray) -> np.ndarray:
+        """The state whose mixture each of `states` uses."""
+        return np.where(states == self.pause, self.silence + N_SILENCE_STATES // 2, states)
+
+
+@dataclass(frozen=True)
+class ModelSet:
+    """Every model's parameters, for standardised features.
+
+    Attributes
+    ----------
+    weights : (n_emitters, n_mixtures)
+    means, variances : (n_emitters, n_mixtures, n_features)
+    stay : (n_emitters + 1,)
+        The probability of each state's loop. The only other way is on to the next state.
+    """
+
+    topology: Topology
+    weights: np.ndarray
+    means: np.ndarray
+    variances: np.ndarray
+    stay: np.ndarray
+
+    def log_transitions(self) -> tuple[np.ndarray, np.ndarray]:
+        """The log probabilities of staying in each state, and of leaving it."""
+        return np.log(self.stay), np.log1p(-self.stay)

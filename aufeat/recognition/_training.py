@@ -1,0 +1,104 @@
+"""From a flat start to full mixtures, by embedded Baum-Welch and splitting."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from aufeat._parallel import parallel_map
+
+from ._emissions import Gaussians
+from ._forward_backward import Batch, Statistics, batch_statistics
+from ._models import ModelSet, Topology
+
+_NEGLIGIBLE_POSTERIOR = 1e-3
+# A component or state that saw fewer frames than this keeps what it had.
+_FEWEST_FRAMES = 0.5
+_LEAST_PROBABILITY = 1e-4
+_FLAT_START_ROUNDS = 3
+_SPLIT_DEVIATIONS = 0.3
+_BEAM = (50.0, 2.0)
+_STAY = (0.6, 0.9)
+
+
+def flat_start(topology: Topology, n_features: int, variance_floor: float) -> ModelSet:
+    """Every state has the global mean and variance."""
+    shape = (topology.pause, 1, n_features)
+    stay = np.full(topology.pause + 1, _STAY[0])
+    stay[topology.silence :] = _STAY[1]
+    variances = np.full(shape, max(1.0, variance_floor))
+    return ModelSet(topology, np.ones(shape[:2]), np.zeros(shape), variances, stay)
+
+
+def expect(models: ModelSet, batches: Sequence[Batch], n_jobs: int | None) -> Statistics:
+    """The statistics of all batches, summed in order and in float64."""
+    beam = _BEAM[0] + _BEAM[1] * models.means.shape[2]
+    work = partial(batch_statistics, models, Gaussians.of(models), beam, _NEGLIGIBLE_POSTERIOR)
+    parts = parallel_map(work, batches, n_jobs=n_jobs)
+    totals = Statistics(*(values.astype(np.float64) for values in next(parts)))
+    for part in parts:
+        for total, values in zip(totals, part, strict=True):
+            total += values
+    return totals
+
+
+def maximize(models: ModelSet, statistics: Statistics, variance_floor: float) -> ModelSet:
+    """The likeliest parameters that respect the floor."""
+    n_features = models.means.shape[2]
+    counts = statistics.counts[..., None]
+    seen, divisor = counts >= _FEWEST_FRAMES, np.maximum(counts, _FEWEST_FRAMES)
+    means = statistics.sums[..., :n_features] / divisor
+    variances = statistics.squares[..., :n_features] / divisor - means**2
+    least_count = _LEAST_PROBABILITY * np.maximum(statistics.counts.sum(1, keepdims=True), 1)
+    weights = np.maximum(statistics.counts, least_count)
+    stay = statistics.loops / np.maximum(statistics.visits, _FEWEST_FRAMES)
+    stay = np.clip(stay, _LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
+    return ModelSet(
+        models.topology,
+        weights / weights.sum(1, keepdims=True),
+        np.where(seen, means, models.means),
+        np.maximum(np.where(seen, variances, models.variances), variance_floor),
+        np.where(statistics.visits >= _FEWEST_FRAMES, stay, models.stay),
+    )
+
+
+def split(models: ModelSet, n_mixtures: int) -> ModelSet:
+    """Halve each state's heaviest components, to have `n_mixtures`: at most twice as many."""
+    n_new = n_mixtures - models.weights.shape[1]
+    heaviest = np.argsort(-models.weights, axis=1, kind="stable")[:, :n_new]
+    chosen = np.arange(len(heaviest))[:, None], heaviest
+    weights, means = models.weights.copy(), models.means.copy()
+    shift = _SPLIT_DEVIATIONS * np.sqrt(models.variances[chosen])
+    weights[chosen] /= 2
+    means[chosen] -= shift
+    return replace(
+        models,
+        weights=np.hstack([weights, weights[chosen]]),
+        means=np.hstack([means, models.means[chosen] + shift]),
+        variances=np.hstack([models.variances, models.variances[chosen]]),
+    )
+
+
+def train(
+    models: ModelSet,
+    batches: Sequence[Batch],
+    *,
+    n_mixtures: int,
+    variance_floor: float,
+    n_iterations: int,
+    n_jobs: int | None,
+) -> tuple[ModelSet, dict[int, np.ndarray]]:
+    """The trained models, and for each mixture size the log-likelihood before each pass."""
+    history = {}
+    size, n_passes = 1, _FLAT_START_ROUNDS * n_iterations
+    while True:
+        history[size] = np.empty(n_passes)
+        for index in range(n_passes):
+            statistics = expect(models, batches, n_jobs)
+            models = maximize(models, statistics, variance_floor)
+            history[size][index] = statistics.log_likelihood[0]
+        if size == n_mixtures:
+            return models, history
+        size, n_passes = min(2 * size, n_mixtures), n_iterations
+        models = split(models, size)
