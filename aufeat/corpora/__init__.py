@@ -1,0 +1,10 @@
+"""Labelled speech and noises for the benchmarks."""
+
+from ._corpus import Corpus, Utterance
+from ._corpus import Split as Split
+from ._kaldi import read_wav_scp as read_wav_scp
+from ._locate import fetch
+from ._noise import Noise, load_noise
+from ._registry import load_corpus
+
+__all__ = ["Corpus", "Noise", "Utterance", "fetch", "load_corpus", "load_noise"]

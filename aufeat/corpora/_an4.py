@@ -1,0 +1,72 @@
+"""The digit strings of CMU's AN4 (Acero 1993): connected speech by 84 talkers, at 16 kHz."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from aufeat._errors import InputError
+from aufeat.audio import read_audio
+
+from ._corpus import Corpus, Utterance
+from ._strings import DIGITS
+
+_PARTS = ("train", "test")
+_WORDS = {*DIGITS, "oh"}
+_GROUPS = {"f": "women", "m": "men"}
+_REMEDY = "remove the folder and run `aufeat fetch an4`"
+_NOTES = (
+    "AN4's own test set has only 23 digit strings, so all are cross-validated over talkers.",
+    'The digits are unbalanced: "one" is eight times as frequent as "zero".',
+    "Speech: the AN4 database, Carnegie Mellon University (Acero 1993; BSD-style licence).",
+)
+
+
+def _tables(folder: Path, part: str) -> list[Path]:
+    return [folder / "etc" / f"an4_{part}.{kind}" for kind in ("fileids", "transcription")]
+
+
+def _lines(path: Path) -> list[str]:
+    try:
+        return path.read_text("utf-8-sig", "replace").splitlines()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}): {_REMEDY}") from error
+
+
+def _digit_strings(folder: Path) -> Iterator[tuple[Path, str]]:
+    for part in _PARTS:
+        fileids, transcription = _tables(folder, part)
+        paths = {Path(line.strip()).name: line.strip() for line in _lines(fileids)}
+        for number, line in enumerate(_lines(transcription), 1):
+            if not line.strip():
+                continue
+            match = re.fullmatch(r"(.*)\((\S+)\)\s*", line)
+            if not match or match[2] not in paths:
+                raise InputError(
+                    f"{transcription}, line {number}, names no file of {fileids.name}: {_REMEDY}"
+                )
+            words = re.sub("</?s>", " ", match[1]).lower().split()
+            if words and _WORDS.issuperset(words):
+                yield folder / "wav" / f"{paths[match[2]]}.wav", " ".join(words)
+
+
+def an4_files(folder: Path) -> list[Path]:
+    """The files that are used, whether or not the audio exists."""
+    tables = [table for part in _PARTS for table in _tables(folder, part)]
+    return tables + [path for path, _ in _digit_strings(folder)]
+
+
+def load_an4(path: Path) -> Corpus:
+    """The utterances of AN4 that hold only digits. They have no split."""
+    utterances = []
+    for file, text in _digit_strings(path):
+        if not file.is_file():
+            raise InputError(f"{file} is missing: {_REMEDY}")
+        talker = file.parent.name
+        group = _GROUPS.get(talker[0], "")
+        utterances.append(
+            Utterance(file.stem, text, talker, partial(read_audio, file), group=group)
+        )
+    if not utterances:
+        raise InputError(f"{path} lists no digit strings: {_REMEDY}")
+    return Corpus("an4", tuple(utterances), _NOTES)

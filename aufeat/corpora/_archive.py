@@ -1,0 +1,92 @@
+"""Take chosen files from a zip or tar archive that is not trusted."""
+
+import io
+import lzma
+import re
+import stat
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import IO, NamedTuple, cast
+
+from aufeat._errors import InputError
+
+# Several times what the largest of the corpora needs.
+MAX_ARCHIVE_BYTES = 2**30
+_MAX_FILE_BYTES = 2**27
+_MAX_MEMBERS = 50_000
+_MAX_DEPTH = 3
+
+_DAMAGE = (
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    RuntimeError,  # An encrypted member, or an unknown compression.
+)
+
+
+class _Member(NamedTuple):
+    name: str
+    size: int
+    is_file: bool
+    open: Callable[[], IO[bytes] | None]
+
+
+def extract(archive: Path, members: str, folder: Path) -> None:
+    """Write the plain files whose paths end in a match of `members`, from nested zips too.
+
+    A file is written under the matched end of its path alone, and links are passed over, so the
+    archive cannot choose a place outside `folder`.
+    """
+    wanted = re.compile(rf"(?:^|/)({members})\Z", re.ASCII)
+    n_bytes = n_members = 0
+
+    def visit(stream: IO[bytes], depth: int) -> None:
+        nonlocal n_bytes, n_members
+        for member in _members(stream):
+            n_bytes, n_members = n_bytes + member.size, n_members + 1
+            name = member.name.replace("\\", "/").lower()
+            match = wanted.search(name)
+            # macOS adds a "._NAME" of attributes for each file.
+            nested = name.endswith(".zip") and not name.rpartition("/")[2].startswith(".")
+            if n_bytes > MAX_ARCHIVE_BYTES or n_members > _MAX_MEMBERS or depth > _MAX_DEPTH:
+                raise InputError("it unpacks to far more than the corpus")
+            if member.is_file and match:
+                content = _read(member)
+                (folder / match[1]).parent.mkdir(parents=True, exist_ok=True)
+                (folder / match[1]).write_bytes(content)
+            elif member.is_file and nested:
+                visit(io.BytesIO(_read(member)), depth + 1)
+
+    try:
+        with archive.open("rb") as stream:
+            visit(stream, 1)
+    except _DAMAGE as error:
+        raise InputError(f"it is not a whole zip or tar archive ({error})") from error
+
+
+def _read(member: _Member) -> bytes:
+    if member.size > _MAX_FILE_BYTES:
+        raise InputError(f"its {member.name!r} is far larger than any file of the corpus")
+    with cast(IO[bytes], member.open()) as stream:
+        # Asking for a size bounds what is inflated, even if the archive lies about it.
+        return stream.read(member.size)
+
+
+def _members(stream: IO[bytes]) -> Iterator[_Member]:
+    is_zip = stream.read(2) == b"PK"
+    stream.seek(0)
+    if is_zip:
+        with zipfile.ZipFile(stream) as zipped:
+            for info in zipped.infolist():
+                is_file = not (info.is_dir() or stat.S_ISLNK(info.external_attr >> 16))
+                yield _Member(info.filename, info.file_size, is_file, partial(zipped.open, info))
+    else:
+        with tarfile.open(fileobj=stream, mode="r|*") as tar:
+            for item in tar:
+                yield _Member(item.name, item.size, item.isreg(), partial(tar.extractfile, item))

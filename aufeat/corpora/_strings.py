@@ -1,0 +1,148 @@
+"""Digit strings joined from one talker's isolated tokens."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import cycle, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from aufeat._errors import InputError, check_number
+from aufeat.audio import spl_to_pa
+from aufeat.stimuli import active_level, with_ramps
+
+from ._corpus import Split, Utterance
+
+DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+STRING_RATE_HZ = 8000
+SPEECH_DB_SPL = 60.0
+JOINED_NOTE = (
+    "The strings are joined from isolated digits with short gaps, not spoken: "
+    "there is no coarticulation between words."
+)
+
+# Brown et al. (2011) test only words of one syllable.
+_TEST_DIGITS = tuple(digit for digit in DIGITS if digit not in ("seven", "zero"))
+_TRAINING_LENGTHS = (2, 3, 4, 5)
+_MAX_WORDS = 100
+_MAX_STRINGS = 100_000
+_GAP_S = (0.05, 0.15)
+_EDGE_S = (0.2, 0.4)
+_RAMP_S = 0.002
+# Exact zeros between words would ruin the silence model.
+_FLOOR_DB = -45.0
+
+
+class Speaker(NamedTuple):
+    """A talker's part in one split. `token(digit, take)` gives what `level_token` returns."""
+
+    name: str
+    group: str
+    takes: range
+    token: Callable[[str, int], np.ndarray]
+
+
+Token = tuple[str, int]
+
+
+def level_token(samples: np.ndarray, rate_hz: float, name: str) -> np.ndarray:
+    """A read-only token at the common active level, with no offset and no click at its ends."""
+    centred = samples - samples.mean()
+    level = active_level(centred, rate_hz)
+    if not level:
+        raise InputError(f"{name} is silent: copy or download it again")
+    centred *= np.float32(spl_to_pa(SPEECH_DB_SPL) / level)
+    token = with_ramps(centred, min(_RAMP_S, len(centred) / rate_hz / 2), rate_hz)
+    token.flags.writeable = False
+    return token
+
+
+def over_floor(
+    tokens: Sequence[np.ndarray], pauses_s: np.ndarray, rate_hz: float, rng: np.random.Generator
+) -> np.ndarray:
+    """Tokens with a pause before each and after the last, over a faint white noise."""
+    pauses = np.rint(pauses_s * rate_hz).astype(int)
+    samples = rng.standard_normal(pauses.sum() + sum(map(len, tokens)), np.float32)
+    samples *= np.float32(spl_to_pa(SPEECH_DB_SPL + _FLOOR_DB))
+    end = 0
+    for pause, token in zip(pauses, tokens, strict=False):
+        end += pause + len(token)
+        samples[end - len(token) : end] += token
+    return samples
+
+
+def _join(speaker: Speaker, tokens: Sequence[Token], seed: int) -> tuple[np.ndarray, float]:
+    rng = np.random.default_rng(seed)
+    pauses_s = rng.uniform(*_GAP_S, len(tokens) + 1)
+    pauses_s[[0, -1]] = rng.uniform(*_EDGE_S, 2)
+    sounds = [speaker.token(*token) for token in tokens]
+    return over_floor(sounds, pauses_s, STRING_RATE_HZ, rng), float(STRING_RATE_HZ)
+
+
+def digit_strings(
+    speakers: Mapping[Split, Sequence[Speaker]],
+    n_strings: Mapping[Split, int],
+    n_words: int | Sequence[int],
+    seed: int,
+) -> tuple[Utterance, ...]:
+    """Training strings that use each token once, and balanced strings for the other splits."""
+    lengths = list(n_words) if isinstance(n_words, Sequence) and len(n_words) else [n_words]
+    for length in lengths:
+        check_number("n_words", length, 1, _MAX_WORDS, whole=True)
+    utterances = []
+    for split_index, (split, members) in enumerate(speakers.items()):
+        # A stream for each split, so that the size of one does not change the others.
+        rng = np.random.default_rng([seed, split_index])
+        if split == "train":
+            strings = [_training_strings(speaker, rng) for speaker in members]
+        else:
+            check_number(f"n_{split}", n_strings[split], 1, _MAX_STRINGS, whole=True)
+            # Talkers take turns, and each round starts one length further on.
+            rounds, turns = np.divmod(np.arange(n_strings[split]), len(members))
+            sizes = np.array(lengths)[(rounds + turns) % len(lengths)]
+            strings = [
+                _test_strings(speaker, sizes[turns == turn], rng)
+                for turn, speaker in enumerate(members)
+            ]
+        for speaker, own in zip(members, strings, strict=True):
+            for number, tokens in enumerate(own):
+                utterances.append(
+                    Utterance(
+                        id=f"{split}-{speaker.name}-{number:03d}",
+                        text=" ".join(digit for digit, _ in tokens),
+                        talker=speaker.name,
+                        load=partial(_join, speaker, tokens, int(rng.integers(2**63))),
+                        split=split,
+                        group=speaker.group,
+                    )
+                )
+    return tuple(utterances)
+
+
+def _deal(
+    digits: Sequence[str], takes: range, n_tokens: int, rng: np.random.Generator
+) -> Iterator[Token]:
+    """Random tokens. None returns before all are used, and the digits are equally frequent."""
+    while n_tokens > 0:
+        order = rng.permutation(len(digits))
+        deck = [(digits[index], int(take)) for take in rng.permutation(takes) for index in order]
+        yield from (deck[index] for index in rng.permutation(min(n_tokens, len(deck))))
+        n_tokens -= len(deck)
+
+
+def _training_strings(speaker: Speaker, rng: np.random.Generator) -> list[tuple[Token, ...]]:
+    tokens = _deal(DIGITS, speaker.takes, len(DIGITS) * len(speaker.takes), rng)
+    lengths = cycle(_TRAINING_LENGTHS)
+    return list(iter(lambda: tuple(islice(tokens, next(lengths))), ()))
+
+
+def _test_strings(
+    speaker: Speaker, lengths: np.ndarray, rng: np.random.Generator
+) -> list[tuple[Token, ...]]:
+    tokens = _deal(_TEST_DIGITS, speaker.takes, int(lengths.sum()), rng)
+    return [tuple(islice(tokens, int(length))) for length in lengths]
+
+
+def told_length(n_words: int | Sequence[int]) -> int | None:
+    """The length that the recogniser is told: none, where the lengths come as a sequence."""
+    return None if isinstance(n_words, Sequence) else int(n_words)
