@@ -25,7 +25,9 @@ from ._lanes import (
     store,
     where,
 )
+from ._limiters import exp_then_atan, positive_atan
 from ._states import check_state
+from ._transpose import transpose_tile
 
 __all__ = [
     "FRAME_S",
@@ -45,6 +47,7 @@ __all__ = [
     "dct_coefficients",
     "double",
     "exp",
+    "exp_then_atan",
     "floor",
     "flush_denormals",
     "inline",
@@ -58,6 +61,7 @@ __all__ = [
     "log",
     "maximum",
     "minimum",
+    "positive_atan",
     "response_blocks",
     "restore_denormals",
     "shift_in",
@@ -66,6 +70,7 @@ __all__ = [
     "sqrt",
     "store",
     "to_lanes",
+    "transpose_tile",
     "where",
     "with_deltas",
 ]

@@ -18,10 +18,16 @@ _FLAT_ABOVE_HZ = 1600
 
 
 class FilterBank(NamedTuple):
-    """Stage I, from low to high: each channel is an FIR filter and then one pole pair twice."""
+    """Stage I, from low to high. A root pair is (c1, c2) of the polynomial 1 + c1/z + c2/z².
 
-    taps: np.ndarray
-    denominators: np.ndarray
+    The input enters `cascade` at its last row, and channel k is tapped after row k. Its resonator
+    applies `zeros[k]` and `poles[k]` twice, and `gains[k]`.
+    """
+
+    cascade: np.ndarray
+    zeros: np.ndarray
+    poles: np.ndarray
+    gains: np.ndarray
     center_frequencies_hz: np.ndarray
 
 
@@ -69,30 +75,26 @@ def design_hair_cell(parameters: SeneffParameters) -> HairCell:
 
 @cache
 def design_filter_bank() -> FilterBank:
-    """Multiply out the zeros that each channel sees.
-
-    Run link by link, the cascade would be serial across channels, and its later links would
-    amplify the float32 rounding of its earlier ones.
-    """
-    cascade = np.ones(1)
-    for radius, angle in SHARED_ZEROS:
-        cascade = np.convolve(cascade, _root_pair(radius, angle))
-    taps = np.zeros((len(CHANNELS), len(cascade) + 2 * len(CHANNELS) + 4))
-    denominators = np.empty((len(CHANNELS), 3))
-    for row, (radius, angle, pole_radius, pole_angle, zero_radius) in enumerate(CHANNELS):
-        cascade = np.convolve(cascade, _root_pair(radius, angle))
-        zeros = _root_pair(zero_radius, pole_angle / 2)
-        taps[row, : len(cascade) + 4] = np.convolve(cascade, np.convolve(zeros, zeros))
-        denominators[row] = _root_pair(pole_radius, pole_angle)
-    spectra = np.fft.rfft(taps, _DFT_SIZE) / np.fft.rfft(denominators, _DFT_SIZE) ** 2
+    """The coefficients, and from them each channel's gain and centre frequency."""
+    radii, angles, pole_radii, pole_angles, zero_radii = np.transpose(CHANNELS[::-1])
+    cascade = np.vstack(
+        [_root_pairs(radii, angles), _root_pairs(*np.transpose(SHARED_ZEROS[::-1]))]
+    )
+    zeros, poles = _root_pairs(zero_radii, pole_angles / 2), _root_pairs(pole_radii, pole_angles)
+    taps = np.cumprod(_spectra(cascade)[::-1], axis=0)[::-1][: len(CHANNELS)]
+    spectra = taps * (_spectra(zeros) / _spectra(poles)) ** 2
     peak_gains = np.abs(np.fft.rfft(np.fft.irfft(spectra), _GAIN_DFT_SIZE)).max(axis=1)
-    poles_hz = np.array(CHANNELS)[:, 3] * SAMPLE_RATE_HZ / (2 * np.pi)
-    taps *= (np.minimum(1, poles_hz / _FLAT_ABOVE_HZ) / peak_gains)[:, None]
-    return FilterBank(taps[::-1], denominators[::-1], _peaks_hz(np.abs(spectra))[::-1])
+    poles_hz = pole_angles * SAMPLE_RATE_HZ / (2 * np.pi)
+    gains = np.minimum(1, poles_hz / _FLAT_ABOVE_HZ) / peak_gains
+    return FilterBank(cascade, zeros, poles, gains, _peaks_hz(np.abs(spectra)))
 
 
-def _root_pair(radius: float, angle: float) -> np.ndarray:
-    return np.array([1, -2 * radius * math.cos(angle), radius**2])
+def _root_pairs(radii: np.ndarray, angles: np.ndarray) -> np.ndarray:
+    return np.column_stack([-2 * radii * np.cos(angles), radii**2])
+
+
+def _spectra(root_pairs: np.ndarray) -> np.ndarray:
+    return np.fft.rfft(np.insert(root_pairs, 0, 1, axis=1), _DFT_SIZE)
 
 
 def _peaks_hz(magnitudes: np.ndarray) -> np.ndarray:

@@ -1,135 +1,175 @@
-"""Stages I and II, as passes over blocks that stay in the first-level cache."""
+"""Stages I and II, as passes over blocks that stay in the first-level cache.
+
+A pass holds its states in registers: storing them at every sample would cost more than the sums.
+"""
 
 import numpy as np
 
 from aufeat.dsp import (
     N_LANES,
     Lanes,
-    atan,
-    exp,
+    double,
+    exp_then_atan,
     flush_denormals,
     inline,
     kernel,
     load,
     maximum,
     restore_denormals,
+    shift_in,
     single,
-    smooth,
     store,
-    where,
+    transpose_tile,
 )
 
 from ._design import HairCell
 from ._parameters import SAMPLE_RATE_HZ, STAGES
 
-#: The FIR pass makes this many rows at once, so its input and output are padded to a multiple.
-ROWS_AT_ONCE = 8
+BLOCK = 4 * N_LANES
+#: The cascade of zeros remembers 88 samples, so running it over these restores it exactly.
+WARM_UP = 2 * BLOCK
 N_LOWPASS = 4
-_BLOCK = 8 * ROWS_AT_ONCE
 _RECTIFIER, _ADAPTATION, _LOWPASS, _AGC = range(1, len(STAGES))
 
 
 @inline
-def antiresonances(
-    signal: np.ndarray, taps: np.ndarray, n_taps: int, out: np.ndarray, row: int, lane: int
-) -> None:
-    """Every zero of section 3.1, for eight rows: eight sums hide the latency of one."""
-    y0 = y1 = y2 = y3 = y4 = y5 = y6 = y7 = single(0.0)
-    for tap in range(len(taps) - n_taps, len(taps)):
-        weight = load(taps, (tap, lane))
-        # An unsigned index spares numba's test for a negative one.
-        at = np.uint64(row + tap)
-        y0 += weight * signal[at]
-        y1 += weight * signal[at + np.uint64(1)]
-        y2 += weight * signal[at + np.uint64(2)]
-        y3 += weight * signal[at + np.uint64(3)]
-        y4 += weight * signal[at + np.uint64(4)]
-        y5 += weight * signal[at + np.uint64(5)]
-        y6 += weight * signal[at + np.uint64(6)]
-        y7 += weight * signal[at + np.uint64(7)]
-    for offset, y in enumerate((y0, y1, y2, y3, y4, y5, y6, y7)):
-        store(out, (row + offset, lane), y)
+def load_four(array: np.ndarray, lane: int) -> tuple[Lanes, ...]:
+    """The first four rows of one vector of channels."""
+    first, second = load(array, (0, lane)), load(array, (1, lane))
+    return first, second, load(array, (2, lane)), load(array, (3, lane))
 
 
 @inline
-def resonance(x: Lanes, feedback: np.ndarray, past: np.ndarray, section: int, lane: int) -> Lanes:
-    """One pole pair of a channel's resonator."""
-    last, older = load(past, (section, 0, lane)), load(past, (section, 1, lane))
-    y = x + load(feedback, (1, lane)) * older + load(feedback, (0, lane)) * last
-    store(past, (section, 0, lane), y)
-    store(past, (section, 1, lane), last)
-    return y
+def store_four(array: np.ndarray, lane: int, rows: tuple[Lanes, ...]) -> None:
+    """The inverse of `load_four`."""
+    for row in range(4):
+        store(array, (row, lane), rows[row])
+
+
+@inline
+def integrate(x: Lanes, weight: float, previous: Lanes) -> Lanes:
+    """A leaky integrator of unit gain."""
+    return previous + weight * (x - previous)
+
+
+@inline
+def _zero_pair(before: Lanes, x: Lanes, first: float, second: float) -> Lanes:
+    late = shift_in(before, x)
+    return x + first * late + second * shift_in(shift_in(0.0, before), late)
+
+
+@inline
+def antiresonances(
+    signal: np.ndarray, start: int, cascade: np.ndarray, past: np.ndarray, links: np.ndarray
+) -> None:
+    """The cascade of zero pairs (section 3.1). It is serial across channels, so lanes are times.
+
+    Its late links amplify the rounding of its early ones, which float32 cannot afford.
+    """
+    a, b = double(load(signal, start)), double(load(signal, start + N_LANES))
+    c, d = double(load(signal, start + 2 * N_LANES)), double(load(signal, start + 3 * N_LANES))
+    for link in range(len(cascade) - 1, -1, -1):
+        first, second = cascade[link, 0], cascade[link, 1]
+        before = load(past, (link, 0))
+        store(past, (link, 0), d)
+        d = _zero_pair(c, d, first, second)
+        c = _zero_pair(b, c, first, second)
+        b = _zero_pair(a, b, first, second)
+        a = _zero_pair(before, a, first, second)
+        store(links, (link, 0), single(a))
+        store(links, (link, N_LANES), single(b))
+        store(links, (link, 2 * N_LANES), single(c))
+        store(links, (link, 3 * N_LANES), single(d))
+
+
+@inline
+def resonance(x: Lanes, roots: tuple[Lanes, ...], near: Lanes, far: Lanes) -> tuple[Lanes, ...]:
+    """One section of a resonator, in transposed direct form II: its output and its two delays."""
+    y = x + near
+    return y, far + roots[0] * x - roots[2] * y, roots[1] * x - roots[3] * y
 
 
 @inline
 def rectifier(x: Lanes, cell: HairCell) -> Lanes:
     """The saturating half-wave rectifier (equation 1)."""
-    drive = cell.input_gain * x
-    opened = 1 + cell.rectifier_range * atan(abs(drive))
-    return cell.output_gain * where(drive > 0, opened, exp(cell.rectifier_range * drive))
+    return cell.output_gain * exp_then_atan(cell.input_gain * x, cell.rectifier_range)
 
 
 @inline
-def adaptation(source: Lanes, cell: HairCell, concentration: np.ndarray, lane: int) -> Lanes:
-    """The flow across Goldhor's membrane (equation 2)."""
-    held = load(concentration, lane)
-    flow = cell.inflow_per_s * maximum(source - held, 0.0)
-    store(concentration, lane, held + (flow - cell.decay_per_s * held) * (1 / SAMPLE_RATE_HZ))
-    return flow
+def adaptation(source: Lanes, cell: HairCell, held: Lanes) -> tuple[Lanes, Lanes]:
+    """Goldhor's membrane (equation 2): the flow across it, and the next concentration."""
+    gradient = maximum(source - held, 0.0)
+    kept = held - cell.decay_per_s / SAMPLE_RATE_HZ * held
+    return cell.inflow_per_s * gradient, kept + cell.inflow_per_s / SAMPLE_RATE_HZ * gradient
 
 
 @inline
-def lowpass(x: Lanes, cell: HairCell, integrators: np.ndarray, lane: int) -> Lanes:
-    """The loss of synchrony (equation 3)."""
-    for integrator in range(N_LOWPASS):
-        x = smooth(x, cell.lowpass_weight, integrators, integrator, lane)
-    return x
+def lowpass(x: Lanes, cell: HairCell, previous: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
+    """The loss of synchrony (equation 3): the output of each of four integrators."""
+    first = integrate(x, cell.lowpass_weight, previous[0])
+    second = integrate(first, cell.lowpass_weight, previous[1])
+    third = integrate(second, cell.lowpass_weight, previous[2])
+    return first, second, third, integrate(third, cell.lowpass_weight, previous[3])
 
 
 @inline
-def rapid_agc(x: Lanes, cell: HairCell, average: np.ndarray, lane: int) -> Lanes:
-    """Refractoriness, as an automatic gain control (equation 4)."""
-    return x / (1 + cell.agc_strength_s * smooth(x, cell.agc_weight, average, 0, lane))
+def rapid_agc(x: Lanes, cell: HairCell, average: Lanes) -> tuple[Lanes, Lanes]:
+    """Refractoriness as a gain control (equation 4): the rate, and the next running average."""
+    average = integrate(x, cell.agc_weight, average)
+    return x / (1 + cell.agc_strength_s * average), average
 
 
 @kernel
 def run_periphery(
     signal: np.ndarray,
     n_rows: int,
-    taps: np.ndarray,
-    tap_counts: np.ndarray,
-    feedback: np.ndarray,
+    cascade: np.ndarray,
+    resonators: np.ndarray,
     cell: HairCell,
     stage: int,
-    resonators: np.ndarray,
+    delays: np.ndarray,
     concentration: np.ndarray,
     integrators: np.ndarray,
-    average: np.ndarray,
+    agc_average: np.ndarray,
+    past: np.ndarray,
+    links: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Fill `out`. `signal` starts with the past samples that `taps`, oldest first, reach."""
+    """Fill `n_rows` of `out`. It and `signal`, which starts with the past, are whole blocks."""
     mode = flush_denormals()
-    n_lanes = out.shape[1]
-    for start in range(0, n_rows, _BLOCK):
-        stop = min(start + _BLOCK, n_rows)
-        for lane in range(0, n_lanes, N_LANES):
-            for row in range(start, stop, ROWS_AT_ONCE):
-                antiresonances(signal, taps, tap_counts[lane // N_LANES], out, row, lane)
-        for row in range(start, stop):
-            for lane in range(0, n_lanes, N_LANES):
-                x = resonance(load(out, (row, lane)), feedback, resonators, 0, lane)
-                store(out, (row, lane), resonance(x, feedback, resonators, 1, lane))
-        if stage >= _RECTIFIER:
+    for start in range(-WARM_UP, n_rows, BLOCK):
+        antiresonances(signal, WARM_UP + start, cascade, past, links)
+        if start < 0:
+            continue
+        stop = min(start + BLOCK, n_rows)
+        for lane in range(0, out.shape[1], N_LANES):
+            for time in range(0, BLOCK, N_LANES):
+                transpose_tile(links, (lane, time), out, (start + time, lane))
+
+            roots, gain = load_four(resonators, lane), load(resonators, (4, lane))
+            near, far, next_near, next_far = load_four(delays, lane)
             for row in range(start, stop):
-                for lane in range(0, n_lanes, N_LANES):
+                x, near, far = resonance(load(out, (row, lane)), roots, near, far)
+                x, next_near, next_far = resonance(x, roots, next_near, next_far)
+                store(out, (row, lane), gain * x)
+            store_four(delays, lane, (near, far, next_near, next_far))
+
+            if stage >= _RECTIFIER:
+                for row in range(start, stop):
                     store(out, (row, lane), rectifier(load(out, (row, lane)), cell))
-        if stage >= _ADAPTATION:
-            for row in range(start, stop):
-                for lane in range(0, n_lanes, N_LANES):
-                    x = adaptation(load(out, (row, lane)), cell, concentration, lane)
+
+            if stage >= _ADAPTATION:
+                held, average = load(concentration, lane), load(agc_average, (0, lane))
+                smoothed = load_four(integrators, lane)
+                for row in range(start, stop):
+                    x, held = adaptation(load(out, (row, lane)), cell, held)
                     if stage >= _LOWPASS:
-                        x = lowpass(x, cell, integrators, lane)
+                        smoothed = lowpass(x, cell, smoothed)
+                        x = smoothed[3]
                     if stage >= _AGC:
-                        x = rapid_agc(x, cell, average, lane)
+                        x, average = rapid_agc(x, cell, average)
                     store(out, (row, lane), x)
+                store(concentration, lane, held)
+                store(agc_average, (0, lane), average)
+                store_four(integrators, lane, smoothed)
     restore_denormals(mode)

@@ -7,7 +7,7 @@ import numpy as np
 from aufeat.dsp import N_LANES, BlockModel, check_state, lane_empty, lane_zeros, to_lanes
 
 from ._design import design_filter_bank, design_hair_cell
-from ._kernels import N_LOWPASS, ROWS_AT_ONCE, run_periphery
+from ._kernels import BLOCK, N_LOWPASS, WARM_UP, run_periphery
 from ._parameters import SAMPLE_RATE_HZ, STAGES, SeneffParameters
 
 
@@ -18,9 +18,9 @@ class SeneffState:
     Attributes
     ----------
     recent_samples : ndarray
-        The input that the filters' zeros still reach, oldest first.
+        The input that the cascade of zeros still reaches, oldest first.
     resonators : ndarray
-        The last two outputs of each of the two pole pairs.
+        The two delays of each of the resonator's two sections.
     concentration : ndarray
         C in equation 2.
     lowpass, agc_average : ndarray
@@ -53,10 +53,8 @@ class SeneffModel(BlockModel[SeneffState]):
         bank = design_filter_bank()
         self.sample_rate_hz = SAMPLE_RATE_HZ
         self.center_frequencies_hz = bank.center_frequencies_hz.copy()
-        self._taps = to_lanes(bank.taps.T[::-1])
-        # The lowest channel of a vector lies furthest down the cascade.
-        self._tap_counts = np.array([np.flatnonzero(row)[-1] + 1 for row in bank.taps[::N_LANES]])
-        self._feedback = to_lanes(-bank.denominators.T[1:])
+        self._cascade = np.ascontiguousarray(bank.cascade)
+        self._resonators = to_lanes([*bank.zeros.T, *bank.poles.T, bank.gains])
         self._cell = design_hair_cell(self.parameters)
         self._rest = self.initial_state()
 
@@ -69,8 +67,8 @@ class SeneffModel(BlockModel[SeneffState]):
         """The state after a long silence."""
         flow = np.full((N_LOWPASS, self.n_channels), self._cell.resting_flow)
         return SeneffState(
-            recent_samples=np.zeros(len(self._taps) - 1, np.float32),
-            resonators=lane_zeros(2, 2, self.n_channels),
+            recent_samples=np.zeros(WARM_UP, np.float32),
+            resonators=lane_zeros(4, self.n_channels),
             concentration=to_lanes(np.full(self.n_channels, self._cell.resting_concentration)),
             lowpass=to_lanes(flow),
             agc_average=to_lanes(flow[:1]),
@@ -78,22 +76,23 @@ class SeneffModel(BlockModel[SeneffState]):
 
     def _advance(self, samples: np.ndarray, state: SeneffState) -> np.ndarray:
         check_state(state, self._rest)
-        n_rows, padding = len(samples), np.zeros(-len(samples) % ROWS_AT_ONCE, np.float32)
+        n_rows, padding = len(samples), np.zeros(-len(samples) % BLOCK, np.float32)
         signal = np.concatenate([state.recent_samples, samples, padding])
         state.recent_samples[:] = signal[n_rows : len(signal) - len(padding)]
         response = lane_empty(n_rows + len(padding), self.n_channels)
         run_periphery(
             signal,
             n_rows,
-            self._taps,
-            self._tap_counts,
-            self._feedback,
+            self._cascade,
+            self._resonators,
             self._cell,
             STAGES.index(self.parameters.stage),
             state.resonators,
             state.concentration,
             state.lowpass,
             state.agc_average,
+            lane_zeros(len(self._cascade), N_LANES, dtype=np.float64),
+            lane_zeros(response.shape[1], BLOCK),
             response,
         )
         return response[:n_rows]

@@ -10,31 +10,29 @@ from aufeat.dsp import (
     N_LANES,
     Lanes,
     Readout,
-    atan,
     check_state,
     flush_denormals,
     inline,
     kernel,
+    lane_count,
     lane_empty,
     lane_zeros,
     load,
-    maximum,
+    positive_atan,
     restore_denormals,
-    smooth,
     store,
     to_lanes,
 )
 
 from ._design import smoothing_weight
+from ._kernels import BLOCK, integrate, load_four, store_four
 from ._model import SeneffModel
 from ._parameters import SynchronyParameters
+from ._table import CHANNELS
 
-# The ring holds one block and the longest period, 73 samples.
-_RING = 128
-_BLOCK = 48
-_SUM, _DIFFERENCE = 0, 2
-# Without a leak, a perfectly periodic input would divide by zero.
-_SMALLEST_DIFFERENCE = 1e-12
+# The longest period is 72.3 samples.
+_LONGEST_LAG = 73
+_N_CHANNELS = len(CHANNELS)
 
 
 @dataclass
@@ -44,15 +42,12 @@ class SynchronyState:
     Attributes
     ----------
     recent_rates : ndarray
-        The delay line, as a ring.
-    position : ndarray of shape (1,)
-        The row of the ring that is written next.
+        The delay line, oldest row first.
     magnitudes : ndarray
         The two integrators of the sum waveform, then the two of the difference waveform.
     """
 
     recent_rates: np.ndarray
-    position: np.ndarray
     magnitudes: np.ndarray
 
 
@@ -83,24 +78,29 @@ class SynchronyDetector:
             )
         self.center_frequencies_hz = model.center_frequencies_hz
         periods = model.sample_rate_hz / model.center_frequencies_hz
-        self._lags = periods.astype(np.int64)
-        self._fractions = to_lanes(periods - self._lags)
+        lags = periods.astype(np.int64)
+        self._n_channels, n_lanes = len(lags), lane_count(len(lags))
+        # Where each channel's older neighbour lies in flattened rates that start with the past.
+        self._offsets = ((_LONGEST_LAG - lags - 1) * n_lanes + np.arange(len(lags))).astype(
+            np.uintp
+        )
+        self._fractions = to_lanes(periods - lags)
         self._leaks = to_lanes(self.parameters.leak**periods)
         self._resting_rate = model.spontaneous_rate_hz
         self._rest = self.initial_state()
 
     def initial_state(self) -> SynchronyState:
         """The state after a long silence."""
-        rates = lane_empty(_RING, len(self._lags))
+        rates = lane_empty(_LONGEST_LAG, self._n_channels)
         rates.fill(self._resting_rate)
         magnitudes = to_lanes(2 * rates[:4])
-        magnitudes[_DIFFERENCE:] = (1 - self._leaks) * self._resting_rate
-        return SynchronyState(rates, np.zeros(1, np.int64), magnitudes)
+        magnitudes[2:] = (1 - self._leaks) * self._resting_rate
+        return SynchronyState(rates, magnitudes)
 
     def process(self, rates: ArrayLike, state: SynchronyState) -> np.ndarray:
         """The synchrony of the next rates, both (n_rows, 40). `state` is updated in place."""
         block = np.asarray(rates)
-        n_channels = len(self._lags)
+        n_channels = self._n_channels
         if block.shape[1:] != (n_channels,) or block.dtype.kind not in "fiu":
             raise InputError(
                 f"the rates are {block.dtype} of shape {block.shape}: pass the response of "
@@ -117,21 +117,24 @@ class SynchronyDetector:
 
     def _advance(self, rates: np.ndarray, state: SynchronyState) -> np.ndarray:
         synchrony = lane_empty(*rates.shape)
-        _detect(
-            rates,
-            self._lags,
-            self._fractions,
-            self._leaks,
-            smoothing_weight(self.parameters.smoothing_s),
-            float(self.parameters.threshold_ratio * 2 * self._resting_rate),
-            float(self.parameters.saturation),
-            state.recent_rates,
-            int(state.position[0]),
-            state.magnitudes,
-            lane_zeros(_BLOCK + 1, len(self._lags)),
-            synchrony,
-        )
-        state.position[0] = (state.position[0] + len(rates)) % _RING
+        lagged = lane_zeros(BLOCK + 1, self._n_channels)
+        # Only the first rows reach into the last chunk, so only they are copied.
+        head = np.concatenate([state.recent_rates, rates[:_LONGEST_LAG]])
+        for source, out in ((head, synchrony[:_LONGEST_LAG]), (rates, synchrony[_LONGEST_LAG:])):
+            _detect(
+                source,
+                source.ravel(),
+                self._offsets,
+                self._fractions,
+                self._leaks,
+                smoothing_weight(self.parameters.smoothing_s),
+                float(self.parameters.threshold_ratio * 2 * self._resting_rate),
+                float(self.parameters.saturation),
+                state.magnitudes,
+                lagged,
+                out,
+            )
+        state.recent_rates[:] = max(head, rates, key=len)[-_LONGEST_LAG:]
         return synchrony
 
 
@@ -153,49 +156,55 @@ class SynchronyReadout:
 
 
 @inline
-def _magnitude(x: Lanes, weight: float, magnitudes: np.ndarray, first: int, lane: int) -> Lanes:
-    """Rectify and smooth twice."""
-    once = smooth(abs(x), weight, magnitudes, first, lane)
-    return smooth(once, weight, magnitudes, first + 1, lane)
+def _delay(
+    flat_rates: np.ndarray, offsets: np.ndarray, start: int, lagged: np.ndarray, n_rows: int
+) -> None:
+    """Each channel has a lag of its own, so this pass alone is scalar."""
+    for row in range(n_rows + 1):
+        base = np.uintp((start + row) * lagged.shape[1])
+        for channel in range(_N_CHANNELS):
+            lagged[row, channel] = flat_rates[base + offsets[channel]]
+
+
+@inline
+def _magnitude(x: Lanes, weight: float, once: Lanes, twice: Lanes) -> tuple[Lanes, Lanes]:
+    """Rectify, and smooth twice."""
+    once = integrate(abs(x), weight, once)
+    return once, integrate(once, weight, twice)
 
 
 @kernel
 def _detect(
     rates: np.ndarray,
-    lags: np.ndarray,
+    flat_rates: np.ndarray,
+    offsets: np.ndarray,
     fractions: np.ndarray,
     leaks: np.ndarray,
     weight: float,
     threshold: float,
     saturation: float,
-    ring: np.ndarray,
-    position: int,
     magnitudes: np.ndarray,
     lagged: np.ndarray,
     out: np.ndarray,
 ) -> None:
+    """Fill `out`. `rates` has `_LONGEST_LAG` rows of the past before the rows of `out`."""
     mode = flush_denormals()
-    n_lanes = rates.shape[1]
-    for start in range(0, len(rates), _BLOCK):
-        n_rows = min(_BLOCK, len(rates) - start)
-        for row in range(start, start + n_rows):
-            for lane in range(0, n_lanes, N_LANES):
-                store(ring, ((position + row) & (_RING - 1), lane), load(rates, (row, lane)))
-        # Each channel has a lag of its own, so this pass alone is scalar.
-        for channel in range(len(lags)):
-            oldest = position + start - lags[channel] - 1
-            for row in range(n_rows + 1):
-                lagged[row, channel] = ring[(oldest + row) & (_RING - 1), channel]
-        for row in range(n_rows):
-            for lane in range(0, n_lanes, N_LANES):
-                rate, newer = load(rates, (start + row, lane)), load(lagged, (row + 1, lane))
-                delayed = newer + load(fractions, lane) * (load(lagged, (row, lane)) - newer)
-                total = _magnitude(rate + delayed, weight, magnitudes, _SUM, lane)
-                residue = rate - load(leaks, lane) * delayed
-                difference = _magnitude(residue, weight, magnitudes, _DIFFERENCE, lane)
-                scale = saturation * maximum(difference, _SMALLEST_DIFFERENCE)
-                store(out, (start + row, lane), maximum(total - threshold, 0.0) / scale)
-        for row in range(start, start + n_rows):
-            for lane in range(0, n_lanes, N_LANES):
-                store(out, (row, lane), saturation * atan(load(out, (row, lane))))
+    for start in range(0, len(out), BLOCK):
+        n_rows = min(BLOCK, len(out) - start)
+        _delay(flat_rates, offsets, start, lagged, n_rows)
+        for lane in range(0, out.shape[1], N_LANES):
+            fraction, leak = load(fractions, lane), load(leaks, lane)
+            rough_sum, total, rough_difference, difference = load_four(magnitudes, lane)
+            older = load(lagged, (0, lane))
+            for row in range(n_rows):
+                rate = load(rates, (_LONGEST_LAG + start + row, lane))
+                newer = load(lagged, (row + 1, lane))
+                delayed, older = newer + fraction * (older - newer), newer
+                rough_sum, total = _magnitude(rate + delayed, weight, rough_sum, total)
+                rough_difference, difference = _magnitude(
+                    rate - leak * delayed, weight, rough_difference, difference
+                )
+                angle = positive_atan(total - threshold, saturation * difference)
+                store(out, (start + row, lane), saturation * angle)
+            store_four(magnitudes, lane, (rough_sum, total, rough_difference, difference))
     restore_denormals(mode)
