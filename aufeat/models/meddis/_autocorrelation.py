@@ -45,7 +45,7 @@ def _passes(first: int, n_points: int) -> list[tuple[int, int, int]]:
 def plan_for(window: int) -> Plan:
     """The plan for frames of `window` samples."""
     order = np.arange(4)
-    while len(order) + min(len(order) - 1, _MAX_WRAPPED_LAGS) < window:
+    while len(order) + min(len(order) - 4, _MAX_WRAPPED_LAGS) < window:
         order = np.concatenate([4 * order + digit for digit in range(4)])
     n = len(order)
     places = np.flatnonzero(order <= n // 2)
@@ -102,7 +102,7 @@ def _transform(work: np.ndarray, plan: Plan, scrambled: bool) -> None:
             c, d = _get(work, at + 2 * span), _get(work, at + 3 * span)
             if not scrambled:
                 a, b, c, d = _butterfly(a, b, c, d)
-            if span > 1:
+            if offset:
                 b = _times(b, turns, turn)
                 c, d = _times(c, turns, 2 * turn), _times(d, turns, 3 * turn)
             if scrambled:
@@ -138,11 +138,15 @@ def circular_autocorrelation(work: np.ndarray, window: int, plan: Plan) -> None:
     half = len(plan.turns)
     for row in range(window, 2 * half):
         store(work, (row, 0), single(0.0))
-    for lag in range(half, window):
-        total = single(0.0)
+    # Four sums at a time, since each waits for its last term. The padding lets them overrun.
+    for lag in range(half, window, 4):
+        a = b = c = d = single(0.0)
         for row in range(window - lag):
-            total += load(work, (row, 0)) * load(work, (row + lag, 0))
-        store(work, (half + lag, 0), total)
+            early, late = load(work, (row, 0)), row + lag
+            a, b = a + early * load(work, (late, 0)), b + early * load(work, (late + 1, 0))
+            c, d = c + early * load(work, (late + 2, 0)), d + early * load(work, (late + 3, 0))
+        for offset, total in enumerate((a, b, c, d)):
+            store(work, (half + lag + offset, 0), total)
     _transform(work, plan, False)
     _power_spectrum(work, plan)
     _transform(work, plan, True)

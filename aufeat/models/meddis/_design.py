@@ -15,8 +15,8 @@ from ._parameters import SAMPLE_RATE_HZ, HearingLoss, MeddisParameters, efferent
 STEP_S = 1 / SAMPLE_RATE_HZ
 
 # Outer and middle ear
-CONCHA_GAIN = 10 ** (10 / 20)
-STAPES_M_PER_PA = 45e-9
+_CONCHA_GAIN = 10 ** (10 / 20)
+_STAPES_M_PER_PA = 45e-9
 _CONCHA_BAND_HZ = (1000, 4000)
 _EARDRUM_CUTOFF_HZ = 50
 _STAPES_CUTOFF_HZ = 1000
@@ -57,6 +57,17 @@ REFRACTORY_SAMPLES = 50
 EFFERENT_DELAY_SAMPLES = 441
 
 
+class Ear(NamedTuple):
+    """The concha's band-pass, the eardrum's low-pass and the stapes' high-pass."""
+
+    concha_gain: float
+    concha_a1: float
+    concha_a2: float
+    eardrum_weight: float
+    stapes_gain: float
+    stapes_pole: float
+
+
 class Loop(NamedTuple):
     """One efferent loop."""
 
@@ -67,9 +78,9 @@ class Loop(NamedTuple):
 
 
 class Coefficients(NamedTuple):
-    """What the kernel reads. The last axis of all arrays but `ear` is padded lanes."""
+    """What the kernel reads. The last axis of every array is padded lanes."""
 
-    ear: np.ndarray  # (3, 5): b0, b1, b2, a1, a2 of each section
+    ear: Ear
     linear: np.ndarray  # (3, lanes): the pole's real and imaginary parts, and the gain
     before_compression: np.ndarray
     after_compression: np.ndarray
@@ -88,19 +99,19 @@ def best_frequencies_hz(parameters: MeddisParameters) -> np.ndarray:
     return np.geomspace(parameters.low_hz, parameters.high_hz, parameters.n_channels).round()
 
 
-def _ear_sections() -> np.ndarray:
-    """The concha's band-pass, the eardrum's low-pass and the stapes' high-pass.
-
-    The first and last are first-order Butterworth filters, written out because scipy.signal is
-    slow to import.
-    """
-    low, high, cutoff = np.tan(np.pi * STEP_S * np.array([*_CONCHA_BAND_HZ, _STAPES_CUTOFF_HZ]))
+def _ear() -> Ear:
+    """The band-pass and high-pass are bilinear Butterworth filters of the first order."""
+    edges_hz = (*_CONCHA_BAND_HZ, _STAPES_CUTOFF_HZ)
+    low, high, cutoff = (math.tan(math.pi * STEP_S * edge_hz) for edge_hz in edges_hz)
     width, product = high - low, low * high
-    concha = np.array([width, 0, -width, 2 * (product - 1), 1 - width + product])
-    weight = 2 * np.pi * _EARDRUM_CUTOFF_HZ * STEP_S
-    stapes = np.array([1, -1, 0, cutoff - 1, 0])
-    return np.array(
-        [concha / (1 + width + product), [weight, 0, 0, weight - 1, 0], stapes / (1 + cutoff)]
+    a0 = 1 + width + product
+    return Ear(
+        concha_gain=_CONCHA_GAIN * width / a0,
+        concha_a1=2 * (product - 1) / a0,
+        concha_a2=(1 - width + product) / a0,
+        eardrum_weight=2 * math.pi * _EARDRUM_CUTOFF_HZ * STEP_S,
+        stapes_gain=_STAPES_M_PER_PA / (1 + cutoff),
+        stapes_pole=(1 - cutoff) / (1 + cutoff),
     )
 
 
@@ -140,7 +151,7 @@ def design(parameters: MeddisParameters) -> Coefficients:
     reflex_weights[len(best_hz) :] = 0
     endocochlear_v = float(loss.endocochlear_potential_v)
     return Coefficients(
-        ear=_ear_sections(),
+        ear=_ear(),
         linear=_gammatone(
             153.13 + 0.7341 * best_hz, factor * (100 + 0.6531 * best_hz), _LINEAR_GAIN
         ),

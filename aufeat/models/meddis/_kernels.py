@@ -9,7 +9,6 @@ import numpy as np
 from aufeat.dsp import (
     N_LANES,
     Lanes,
-    exp,
     flush_denormals,
     inline,
     kernel,
@@ -21,35 +20,46 @@ from aufeat.dsp import (
     restore_denormals,
     single,
     store,
-    where,
 )
 
 from . import _design as d
-from ._design import EFFERENT_DELAY_SAMPLES, REFRACTORY_SAMPLES, STEP_S, Coefficients, Loop
+from ._design import EFFERENT_DELAY_SAMPLES, REFRACTORY_SAMPLES, STEP_S, Coefficients, Ear, Loop
 
 # Shorter than the efferents' delay, so a block never needs its own feedback.
-BLOCK = 32
+BLOCK = 63
 N_SIGNALS = 10
 STAPES, MEMBRANE, CILIA, POTENTIAL, LOW_RELEASE, HIGH_RELEASE, RATE = range(7)
 _SCRATCH, _INFLUX, _REFLEX_DRIVE = range(7, N_SIGNALS)
-# A gate is shut long before this, and the product of two stays within float32.
-_LARGEST_EXPONENT = 40.0
+# The gates are fully open or shut, to float32's precision, beyond this exponent.
+_LARGEST_EXPONENT = 16.0
 
 
 @inline
-def _section(x: float, sections: np.ndarray, state: np.ndarray, row: int) -> float:
-    y = sections[row, 0] * x + state[row, 0]
-    state[row, 0] = sections[row, 1] * x + state[row, 1] - sections[row, 3] * y
-    state[row, 1] = sections[row, 2] * x - sections[row, 4] * y
+def _bounded_exp(x: Lanes) -> Lanes:
+    """exp(x) within 2e-5 up to ±8, and less truly to ±16: cheaper than the full-range one."""
+    x = x * (1 / 32)
+    square = x * x
+    y = (1 + x) + square * ((1 / 2 + x * (1 / 6)) + square * (1 / 24 + x * (1 / 120)))
+    for _ in range(5):
+        y *= y
     return y
 
 
 @inline
-def middle_ear(pressure_pa: float, sections: np.ndarray, state: np.ndarray) -> float:
-    """Stapes displacement: the concha's resonance, then a low-pass and a high-pass."""
-    eardrum_pa = pressure_pa + d.CONCHA_GAIN * _section(pressure_pa, sections, state, 0)
-    moved = _section(eardrum_pa, sections, state, 1)
-    return d.STAPES_M_PER_PA * _section(moved, sections, state, 2)
+def middle_ear(
+    pressure_pa: np.ndarray, ear: Ear, state: np.ndarray, signals: np.ndarray, reflex: np.ndarray
+) -> None:
+    """Stapes displacement: the concha's resonance, a low-pass, a high-pass and the reflex."""
+    first, second, eardrum, stapes = state[0], state[1], state[2], state[3]
+    for i in range(len(pressure_pa)):
+        drive = ear.concha_gain * pressure_pa[i]
+        concha = drive + first
+        first, second = second - ear.concha_a1 * concha, -drive - ear.concha_a2 * concha
+        step = ear.eardrum_weight * (pressure_pa[i] + concha - eardrum)
+        eardrum += step
+        stapes = ear.stapes_pole * stapes + ear.stapes_gain * step
+        store(signals, (STAPES, i, 0), stapes * load(reflex, (i, 0)))
+    state[0], state[1], state[2], state[3] = first, second, eardrum, stapes
 
 
 @inline
@@ -77,11 +87,13 @@ def gammatone(
 
 
 @inline
-def broken_stick(x: Lanes) -> Lanes:
+def broken_stick(path: np.ndarray, scratch: np.ndarray, n: int) -> None:
     """Linear up to the knee, which is at 1, and a power law beyond."""
-    size = abs(x)
-    compressed = minimum(size, exp(d.COMPRESSION_EXPONENT * log(maximum(size, 1.0))))
-    return where(x < 0, -compressed, compressed)
+    for i in range(n):
+        store(scratch, (i, 0), log(maximum(abs(load(path, (i, 0))), 1.0)))
+    for i in range(n):
+        limit = _bounded_exp(d.COMPRESSION_EXPONENT * load(scratch, (i, 0)))
+        store(path, (i, 0), minimum(maximum(load(path, (i, 0)), -limit), limit))
 
 
 @inline
@@ -90,18 +102,18 @@ def basilar_membrane(
 ) -> None:
     """The dual-resonance nonlinear (DRNL) filter. `_SCRATCH` holds the nonlinear path's input."""
     path, membrane = signals[_SCRATCH], signals[MEMBRANE]
-    gammatone(signals[STAPES], membrane, c.linear, state[0], lane, n)
     gammatone(path, path, c.before_compression, state[1], lane, n)
-    for i in range(n):
-        store(path, (i, 0), broken_stick(load(path, (i, 0))))
+    broken_stick(path, membrane, n)
     gammatone(path, path, c.after_compression, state[2], lane, n)
+    gammatone(signals[STAPES], membrane, c.linear, state[0], lane, n)
     for i in range(n):
         store(membrane, (i, 0), load(membrane, (i, 0)) + load(path, (i, 0)))
 
 
 @inline
 def _gate(cilia_m: Lanes, offset_m: float, width_m: float) -> Lanes:
-    return exp(minimum((offset_m - cilia_m) * (1 / width_m), _LARGEST_EXPONENT))
+    exponent = offset_m / width_m - cilia_m * (1 / width_m)
+    return _bounded_exp(minimum(maximum(exponent, -_LARGEST_EXPONENT), _LARGEST_EXPONENT))
 
 
 @inline
@@ -123,9 +135,10 @@ def hair_cell(signals: np.ndarray, c: Coefficients, state: np.ndarray, lane: int
         store(signals, (CILIA, i, 0), cilia)
         store(signals, (_SCRATCH, i, 0), apical_conductance(cilia))
     for i in range(n):
-        current = load(signals, (_SCRATCH, i, 0)) * (potential - c.endocochlear_v)
-        current += d.POTASSIUM_SIEMENS * (potential - c.potassium_v)
-        potential -= STEP_S / d.CAPACITANCE_F * current
+        apical = STEP_S / d.CAPACITANCE_F * load(signals, (_SCRATCH, i, 0))
+        potassium = STEP_S / d.CAPACITANCE_F * d.POTASSIUM_SIEMENS
+        charge = apical * c.endocochlear_v + potassium * c.potassium_v
+        potential = (1 - potassium - apical) * potential + charge
         store(signals, (POTENTIAL, i, 0), potential)
     store(state, (0, lane), previous)
     store(state, (1, lane), potential)
@@ -137,7 +150,7 @@ def calcium_channels(signals: np.ndarray, state: np.ndarray, lane: int, n: int) 
     opening = load(state, (2, lane))
     for i in range(n):
         potential = load(signals, (POTENTIAL, i, 0))
-        steady = d.OPENING_RATIO / (d.OPENING_RATIO + exp(-d.OPENING_PER_V * potential))
+        steady = d.OPENING_RATIO / (d.OPENING_RATIO + _bounded_exp(-d.OPENING_PER_V * potential))
         opening += STEP_S / d.OPENING_TIME_CONSTANT_S * (steady - opening)
         flow = opening * opening * opening * (d.CALCIUM_REVERSAL_V - potential)
         store(signals, (_INFLUX, i, 0), STEP_S * d.CALCIUM_SCALE * d.CALCIUM_SIEMENS * flow)
@@ -225,9 +238,8 @@ def periphery(
         # A block stops at the end of the delay lines, so that its rows in them are consecutive.
         delayed = (position + start) % EFFERENT_DELAY_SAMPLES
         n = min(BLOCK, len(samples) - start, EFFERENT_DELAY_SAMPLES - delayed)
-        for i in range(n):
-            stapes = middle_ear(samples[start + i], c.ear, ear) * load(reflex, (delayed + i, 0))
-            store(signals, (STAPES, i, 0), stapes)
+        middle_ear(samples[start : start + n], c.ear, ear, signals, reflex[delayed:])
+        for i in range(n if c.reflex.strength else 0):
             store(reflex_drive, (i, 0), single(0.0))
         for lane in range(0, response.shape[1], N_LANES):
             for i in range(n):

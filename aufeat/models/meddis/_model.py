@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from aufeat._errors import InputError
-from aufeat.dsp import N_LANES, BlockModel, lane_empty, lane_zeros
+from aufeat.dsp import N_LANES, BlockModel, check_state, lane_empty, lane_zeros
 
 from . import _kernels
 from ._design import (
@@ -35,11 +35,6 @@ class MeddisState:
     recent_spikes: np.ndarray
     rng: np.random.Generator
     n_samples: int = 0
-
-
-def _layout(state: MeddisState) -> list[tuple[object, ...]]:
-    arrays = [value for value in vars(state).values() if isinstance(value, np.ndarray)]
-    return [(array.shape, array.dtype, array.flags.carray) for array in arrays]
 
 
 class MeddisModel(BlockModel[MeddisState]):
@@ -78,12 +73,12 @@ class MeddisModel(BlockModel[MeddisState]):
             "rate": _kernels.RATE,
             "spikes": self._release,
         }[self.parameters.stage]
-        self._layout = _layout(self._resting_state())
+        self._template = self._resting_state()
 
     def _resting_state(self) -> MeddisState:
         """The initial state, but for refractoriness."""
         state = MeddisState(
-            ear=np.zeros((3, 2)),
+            ear=np.zeros(4),
             basilar_membrane=lane_zeros(3, 6, self.n_channels),
             hair_cell=lane_zeros(3, self.n_channels),
             synapses=lane_zeros(len(FIBERS), 4, self.n_channels),
@@ -138,8 +133,7 @@ class MeddisModel(BlockModel[MeddisState]):
         return response
 
     def _advance(self, samples: np.ndarray, state: MeddisState) -> np.ndarray:
-        if not isinstance(state, MeddisState) or _layout(state) != self._layout:
-            raise InputError("the state belongs to another model: use this one's initial_state()")
+        check_state(state, self._template)
         response = self._periphery(samples, state, self._output)
         if self.parameters.stage == "spikes":
             n_fibers = int(self.parameters.n_fibers)
