@@ -26,6 +26,8 @@ from ._lanes import (
     where,
 )
 from ._limiters import exp_then_atan, positive_atan
+from ._quick import decay, exp2, log2, softplus2
+from ._scatter import scatter
 from ._states import check_state
 from ._transpose import transpose_tile
 
@@ -45,8 +47,10 @@ __all__ = [
     "check_response_size",
     "check_state",
     "dct_coefficients",
+    "decay",
     "double",
     "exp",
+    "exp2",
     "exp_then_atan",
     "floor",
     "flush_denormals",
@@ -59,14 +63,17 @@ __all__ = [
     "lane_zeros",
     "load",
     "log",
+    "log2",
     "maximum",
     "minimum",
     "positive_atan",
     "response_blocks",
     "restore_denormals",
+    "scatter",
     "shift_in",
     "single",
     "smooth",
+    "softplus2",
     "sqrt",
     "store",
     "to_lanes",

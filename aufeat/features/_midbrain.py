@@ -1,0 +1,176 @@
+"""Rate profiles of the auditory nerve, the cochlear nucleus and the inferior colliculus."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aufeat._errors import InputError, check_choice, check_number
+from aufeat.audio import Level
+from aufeat.dsp import FRAME_S, FrameAverager, FrameGrid
+from aufeat.models.midbrain import STAGES, CellSet, MidbrainCircuit
+from aufeat.models.zilany import ZilanyModel, ZilanyParameters
+
+from ._base import PeripheryTransformer
+
+
+class ICRateProfile(PeripheryTransformer):
+    """Mean rates of modulation-tuned midbrain cells (Carney, Li & McDonough 2015), in spikes/s.
+
+    Fibres near a formant fluctuate little at the pitch, so band-pass cells show formants as dips
+    and band-reject cells as peaks. The nerve is that of Zilany, Bruce & Carney (2014).
+
+    Parameters
+    ----------
+    n_channels : int
+        The number of characteristic frequencies (CFs).
+    low_hz, high_hz : float
+        The first and last CF; the rest are log-spaced between them.
+    stages : str or sequence of str
+        Any of "nerve", "cochlear-nucleus", "band-pass" and "band-reject". Each gives `n_channels`
+        columns, in the order given.
+    cells : {"A", "B", "C"}, float or CellSet
+        A set of the paper's Table 1, nominally tuned to 45, 125 or 16 Hz; a best modulation
+        frequency in Hz; or cells of your own.
+    fiber : {"high", "medium", "low"}
+        The class of spontaneous rate.
+    tuning : {"human-shera", "human-glasberg", "cat"}
+    outer_hair_cells, inner_hair_cells : float or sequence of float
+        Their health, from 0 (lost) to 1 (normal): one value, or one for each channel.
+    power_law : {"approximate", "exact"}
+    noise_seed : int, optional
+        Adds the synapse's fractional Gaussian noise, the same for every sound. None: no noise.
+    internal_rate_hz : float
+        The model's rate, a multiple of 10 kHz. Lower is quicker, and departs from the paper.
+    window_s : float
+        The length of the Hann window over which each frame's rates are averaged.
+    sample_rate : float, optional
+        The rate of bare arrays, in Hz.
+    level : float, "calibrated" or AdaptiveLevel
+        The level in dB SPL to which each sound is scaled; or samples in Pa; or a gain that
+        follows the noise.
+    channel : int, optional
+        The channel of a recording to use. None takes their mean.
+    hop_s : float
+        The time between frames.
+    n_jobs : int, optional
+        Sounds to work on at once.
+    progress : bool
+        Whether to show a progress bar.
+
+    Examples
+    --------
+    >>> sound = np.random.default_rng(0).standard_normal(4000)
+    >>> ICRateProfile(sample_rate=8000).transform([sound])[0].shape
+    (48, 64)
+    """
+
+    def __init__(
+        self,
+        *,
+        n_channels: int = 32,
+        low_hz: float = 150.0,
+        high_hz: float = 4000.0,
+        stages: str | Sequence[str] = ("band-pass", "band-reject"),
+        cells: str | float | CellSet = "B",
+        fiber: str = "high",
+        tuning: str = "human-shera",
+        outer_hair_cells: float | Sequence[float] = 1.0,
+        inner_hair_cells: float | Sequence[float] = 1.0,
+        power_law: str = "approximate",
+        noise_seed: int | None = None,
+        internal_rate_hz: float = 100_000.0,
+        window_s: float = FRAME_S,
+        sample_rate: float | None = None,
+        level: Level = 65.0,
+        channel: int | None = None,
+        hop_s: float = 0.01,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.n_channels = n_channels
+        self.low_hz = low_hz
+        self.high_hz = high_hz
+        self.stages = stages
+        self.cells = cells
+        self.fiber = fiber
+        self.tuning = tuning
+        self.outer_hair_cells = outer_hair_cells
+        self.inner_hair_cells = inner_hair_cells
+        self.power_law = power_law
+        self.noise_seed = noise_seed
+        self.internal_rate_hz = internal_rate_hz
+        self.window_s = window_s
+        self.sample_rate = sample_rate
+        self.level = level
+        self.channel = channel
+        self.hop_s = hop_s
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    @property
+    def _stages(self) -> list:
+        is_list = np.iterable(self.stages) and not isinstance(self.stages, str)
+        return list(self.stages) if is_list else [self.stages]
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        CellSet.of(self.cells)
+        check_number("window_s", self.window_s, 0.0005, 1)
+        for stage in self._stages:
+            check_choice("stages", stage, STAGES)
+        if not 0 < len(self._stages) == len(set(self._stages)):
+            raise InputError(
+                f"stages={self.stages!r} is not valid: name at least one stage, and none twice"
+            )
+
+    def _periphery(self) -> tuple[type[ZilanyModel], ZilanyParameters]:
+        # The cells belong to the readout, so that profiles of different cells share one nerve.
+        return ZilanyModel, ZilanyParameters(
+            n_channels=self.n_channels,
+            low_hz=self.low_hz,
+            high_hz=self.high_hz,
+            tuning=self.tuning,
+            fiber=self.fiber,
+            outer_hair_cells=self.outer_hair_cells,
+            inner_hair_cells=self.inner_hair_cells,
+            power_law=self.power_law,
+            noise_seed=self.noise_seed,
+            sample_rate_hz=self.internal_rate_hz,
+        )
+
+    def _readout(self, model: ZilanyModel, grid: FrameGrid) -> "_RateReadout":
+        rate_hz = model.sample_rate_hz
+        n_samples = max(1, round(min(self.window_s, grid.duration_s) * rate_hz))
+        window = np.hanning(n_samples + 2)[1:-1]
+        starts, weights = grid.window_starts(rate_hz, n_samples), window / window.sum()
+        averagers = {
+            stage: FrameAverager(starts, weights, model.n_channels) for stage in self._stages
+        }
+        return _RateReadout(MidbrainCircuit(self.cells, rate_hz), model.n_channels, averagers)
+
+    def _feature_names(self) -> list[str]:
+        return [
+            f"{stage.replace('-', '_')}_{index}_{cf_hz:.0f}Hz"
+            for stage in self._stages
+            for index, cf_hz in enumerate(self.center_frequencies_hz)
+        ]
+
+
+class _RateReadout:
+    """Runs the cells on the nerve's response, and averages the chosen stages over each frame."""
+
+    def __init__(
+        self, circuit: MidbrainCircuit, n_channels: int, averagers: dict[str, FrameAverager]
+    ) -> None:
+        self._circuit = circuit
+        self._state = circuit.initial_state(n_channels)
+        self._averagers = averagers
+        self._last_stage = max(averagers, key=STAGES.index)
+
+    def push(self, block: np.ndarray) -> None:
+        rates = self._circuit.advance_lanes(block, self._state, self._last_stage)
+        for stage, averager in self._averagers.items():
+            averager.push(rates[stage])
+
+    def finish(self) -> np.ndarray:
+        return np.hstack([averager.finish() for averager in self._averagers.values()])
