@@ -1,0 +1,15 @@
+"""The digit and vowel benchmarks, their statistics, stored results and the report."""
+
+from ._digits import run_digits
+from ._results import Comparison, Estimate, Results, Summary, load_results
+from ._vowels import run_vowels
+
+__all__ = [
+    "Comparison",
+    "Estimate",
+    "Results",
+    "Summary",
+    "load_results",
+    "run_digits",
+    "run_vowels",
+]

@@ -1,0 +1,106 @@
+"""The results as CSV files."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ._plan import Condition
+from ._results import Results
+from ._statistics import Estimate
+from ._views import challengers
+
+CSV_FILES = ("results.csv", "summary.csv", "differences.csv", "groups.csv", "levels.csv")
+
+_SCORE_COLUMNS = ("accuracy", "ci_low", "ci_high", "n")
+_MEASURES = ("clean", "mean_0_20", "srt_db")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+Row = dict[str, Any]
+
+
+def csv_files(results: Results) -> dict[str, bytes]:
+    """Those of `CSV_FILES` that have any rows."""
+    tables = (
+        _curve_rows(results, None),
+        _summary_rows(results),
+        _difference_rows(results),
+        (row for group in results.groups for row in _curve_rows(results, group)),
+        _level_rows(results),
+    )
+    found = zip(CSV_FILES, map(list, tables), strict=True)
+    return {name: _as_csv(rows) for name, rows in found if rows}
+
+
+def _score(accuracy: Estimate, n_scored: int) -> Row:
+    return dict(zip(_SCORE_COLUMNS, (*accuracy, n_scored), strict=True))
+
+
+def _curve_rows(results: Results, group: str | None) -> Iterator[Row]:
+    counts = {condition: results._n_scored(condition, group) for condition in results.trials}
+    for name in results.features:
+        for noise in results.noises:
+            sweep = results._sweep(noise)
+            for snr_db, accuracy in results.curve(name, noise, group=group).items():
+                row = {"features": name, "noise": noise, "snr_db": snr_db}
+                row |= _score(accuracy, counts[sweep[snr_db]])
+                yield row if group is None else row | {"group": group}
+
+
+def _level_rows(results: Results) -> Iterator[Row]:
+    for name in results.features:
+        for level, accuracy in results.level_curve(name).items():
+            n_scored = results._n_scored(Condition(level_db_spl=level))
+            yield {"features": name, "level_db_spl": level} | _score(accuracy, n_scored)
+
+
+def _estimates(source: Any, names: tuple[str, ...]) -> tuple[Row, Row]:
+    """The columns of the values, and those of their intervals."""
+    values = {name: getattr(source, name).value for name in names}
+    ends = ("low", "high")
+    return values, {
+        f"{n}_ci_{end}": getattr(getattr(source, n), end) for n in names for end in ends
+    }
+
+
+def _summary_rows(results: Results) -> Iterator[Row]:
+    for name in results.features:
+        for noise in results.noises:
+            summary = results.summary(name, noise)
+            values, intervals = _estimates(summary, _MEASURES)
+            values["realtime_factor"] = summary.realtime_factor
+            yield {
+                "features": name,
+                "noise": noise,
+                **values,
+                **intervals,
+                "corpus": results.corpus,
+            }
+
+
+def _difference_rows(results: Results) -> Iterator[Row]:
+    for name in challengers(results):
+        for noise in results.noises:
+            comparison = results.compare(name, results.baseline, noise)
+            values, intervals = _estimates(comparison, (*_MEASURES, "error_reduction"))
+            yield (
+                {"features": name, "noise": noise, "baseline": results.baseline}
+                | values
+                | intervals
+            )
+
+
+def _as_csv(rows: list[Row]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(rows[0])
+    writer.writerows([_csv_cell(value) for value in row.values()] for row in rows)
+    return text.getvalue().encode(errors="replace")
+
+
+def _csv_cell(value: str | float) -> str:
+    if isinstance(value, str):
+        # The apostrophe tells a spreadsheet that this is text, not a formula.
+        return "'" + value if value.lstrip(" ").startswith(_FORMULA_STARTS) else value
+    return "" if math.isnan(value) else f"{round(value, 3) + 0:.12g}"
