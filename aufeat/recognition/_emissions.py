@@ -77,10 +77,10 @@ def score_block(
     gains, offsets, peaks = gaussians
     log_likelihoods, shares = out
     n_mixtures = gains.shape[1]
-    # Unsigned indices spare the innermost loop numba's test for negative ones.
     rows = frames[first : first + BLOCK_FRAMES]
     for mixture in range(n_mixtures):
         a = b = c = d = e = f = g = h = load(peaks, (group, mixture, 0))
+        # An unsigned index spares this loop the test for negative ones.
         for column in range(np.uint64(gains.shape[2])):
             gain = load(gains, (group, mixture, column, 0))
             offset = load(offsets, (group, mixture, column, 0))

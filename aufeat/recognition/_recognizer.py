@@ -50,6 +50,7 @@ class GMMHMMRecognizer(BaseEstimator):
     variance_floor : float
         The least variance, as a share of each feature's variance over all training frames.
         High floors, about 1, help when the test speech is noisier than the training speech.
+        Baum-Welch runs with at most 0.3, since wider components merge; the rest is applied after.
     insertion_penalty : float
         Taken from the log-likelihood for each word: higher values give fewer words.
         It can be changed after `fit`.
@@ -116,9 +117,12 @@ class GMMHMMRecognizer(BaseEstimator):
         sequences = [sequences[item] for item in kept]
         chains = [chain_states(topology, strings[item]) for item in kept]
         standardizer = Standardizer.of(sequences)
+        batches = [
+            Batch.of(standardizer, sequences[at], chains[at]) for at in batch_slices(sequences)
+        ]
         models, totals = train(
-            flat_start(topology, sequences[0].shape[1], self.variance_floor),
-            [Batch.of(standardizer, sequences[at], chains[at]) for at in batch_slices(sequences)],
+            flat_start(topology, batches, len(standardizer.center)),
+            batches,
             n_mixtures=int(self.n_mixtures),
             variance_floor=float(self.variance_floor),
             n_iterations=int(self.n_iterations),

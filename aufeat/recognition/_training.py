@@ -12,28 +12,42 @@ from ._emissions import Gaussians
 from ._forward_backward import Batch, Statistics, batch_statistics
 from ._models import ModelSet, Topology
 
+_FLAT_START_ROUNDS = 3
+_FIRST_WORD_STAY, _FIRST_SILENCE_STAY = 0.6, 0.75
+_SPLIT_DEVIATIONS = 0.15
+# Baum-Welch merges components that are wider than the spread of their frames, and so undoes the
+# splitting. A floor above this one is therefore applied once training is over.
+_HIGHEST_TRAINING_FLOOR = 0.3
+
+# Differences of log-likelihood grow with the number of features, so the beam does too.
+_BEAM_BASE, _BEAM_PER_FEATURE = 50.0, 2.0
 _NEGLIGIBLE_POSTERIOR = 1e-3
 # A component or state that saw fewer frames than this keeps what it had.
 _FEWEST_FRAMES = 0.5
 _LEAST_PROBABILITY = 1e-4
-_FLAT_START_ROUNDS = 3
-_SPLIT_DEVIATIONS = 0.3
-_BEAM = (50.0, 2.0)
-_STAY = (0.6, 0.9)
 
 
-def flat_start(topology: Topology, n_features: int, variance_floor: float) -> ModelSet:
-    """Every state has the global mean and variance."""
+def flat_start(topology: Topology, batches: Sequence[Batch], n_features: int) -> ModelSet:
+    """Every state has the global mean and variance, but silence the mean of the outermost frames.
+
+    Without that hint, words can settle on the silence and leave their own sound to it.
+    """
     shape = (topology.pause, 1, n_features)
-    stay = np.full(topology.pause + 1, _STAY[0])
-    stay[topology.silence :] = _STAY[1]
-    variances = np.full(shape, max(1.0, variance_floor))
-    return ModelSet(topology, np.ones(shape[:2]), np.zeros(shape), variances, stay)
+    edges = [
+        batch.frames[rows, :n_features]
+        for batch in batches
+        for rows in (batch.frame_bounds[:-1], batch.frame_bounds[1:] - 1)
+    ]
+    means = np.zeros(shape)
+    means[topology.silence :] = np.concatenate(edges).mean(0, np.float64)
+    stay = np.full(topology.pause + 1, _FIRST_WORD_STAY)
+    stay[topology.silence :] = _FIRST_SILENCE_STAY
+    return ModelSet(topology, np.ones(shape[:2]), means, np.ones(shape), stay)
 
 
 def expect(models: ModelSet, batches: Sequence[Batch], n_jobs: int | None) -> Statistics:
     """The statistics of all batches, summed in order and in float64."""
-    beam = _BEAM[0] + _BEAM[1] * models.means.shape[2]
+    beam = _BEAM_BASE + _BEAM_PER_FEATURE * models.means.shape[2]
     work = partial(batch_statistics, models, Gaussians.of(models), beam, _NEGLIGIBLE_POSTERIOR)
     parts = parallel_map(work, batches, n_jobs=n_jobs)
     totals = Statistics(*(values.astype(np.float64) for values in next(parts)))
@@ -91,14 +105,15 @@ def train(
 ) -> tuple[ModelSet, dict[int, np.ndarray]]:
     """The trained models, and for each mixture size the log-likelihood before each pass."""
     history = {}
+    training_floor = min(variance_floor, _HIGHEST_TRAINING_FLOOR)
     size, n_passes = 1, _FLAT_START_ROUNDS * n_iterations
     while True:
         history[size] = np.empty(n_passes)
         for index in range(n_passes):
             statistics = expect(models, batches, n_jobs)
-            models = maximize(models, statistics, variance_floor)
+            models = maximize(models, statistics, training_floor)
             history[size][index] = statistics.log_likelihood[0]
         if size == n_mixtures:
-            return models, history
+            return replace(models, variances=np.maximum(models.variances, variance_floor)), history
         size, n_passes = min(2 * size, n_mixtures), n_iterations
         models = split(models, size)
