@@ -23,13 +23,20 @@ def _is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
+def _is_list_of_frames(X: object) -> bool:
+    """Whether X is what `tolist` makes of a stereo recording."""
+    return isinstance(X, list) and all(
+        isinstance(row, list) and len(row) == 2 and all(map(_is_scalar, row)) for row in X
+    )
+
+
 def as_items(X: Any) -> list[Any]:
     """The items of a batch, still unread. Refuses what is more likely one sound than many."""
     if _is_path(X):
         raise InputError(f"X is a single path, {X}: pass a list, as in [path]")
     if hasattr(X, "tocsr"):
         raise InputError("X is sparse, and sparse input is not supported: pass X.toarray()")
-    if hasattr(X, "__array__"):
+    if hasattr(X, "__array__") or _is_list_of_frames(X):
         X = np.asarray(X)
     if not isinstance(X, Iterable) or isinstance(X, Mapping | Set | bytes) or _is_scalar(X):
         raise InputError(f"X is a {type(X).__name__}: pass a list of paths, arrays or pairs")
@@ -74,7 +81,7 @@ def load_audio(
         raise InputError(f"{name} has shape {array.shape}: pass a path, a waveform or a pair")
     # soundfile puts channels last and librosa puts them first.
     columns = array[:, None] if array.ndim == 1 else max(array, array.T, key=len)
-    check_size(*columns.shape, rate_hz, name)
+    check_size(len(columns), columns.shape[1], rate_hz, name)
     check_channel(channel, columns.shape[1], name)
     return check_samples(to_mono(to_float(columns, name), channel), name), rate_hz
 

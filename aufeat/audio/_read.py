@@ -1,8 +1,11 @@
 """Read audio files. The format is told by the first bytes, not by the name."""
 
 import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import Literal
 
 import numpy as np
 import soundfile
@@ -10,18 +13,24 @@ import soundfile
 from aufeat._errors import InputError, check_choice, check_number
 from aufeat._files import PathLike
 
+from ._containers import check_container
 from ._limits import check_channel, check_rate, check_size
+from ._mp3 import check_mp3
 from ._samples import check_samples, to_float, to_mono
+from ._sphere import declared_count, decode_shorten, sphere_fields
+from ._stream import Bytes, FileBytes, Repair, Stream, truncated
 
 ByteOrder = Literal["big", "little"]
 
 _AURORA_SUFFIX = ".08"
 _AURORA_RATE_HZ = 8000
-_HEADER_BYTES = 1024
-_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"NIST", b"fLaC", b"FORM", b"OggS", b".snd", b"ID3")
+_SIGNATURE = re.compile(rb"RIF[FX]|RF64|riff|NIST|fLaC|FORM|OggS|\.snd|caff|ID3[\2-\4]")
+# libsndfile opens others, even MATLAB files, but a truncated one would pass unnoticed.
+_FORMATS = re.compile("WAV|WAVEX|RF64|W64|FLAC|OGG|MP3|AIFF|NIST|AU|CAF|HTK|RAW")
 _BLOCK_SAMPLES = 2**18
-# A program that writes WAV to a pipe cannot know the size, and puts about 2 or 4 GiB instead.
-_PLACEHOLDER_BYTES = 0x7FFF0000
+_UNKNOWN_LENGTH = 2**62
+# An MP3 frame borrows bits from those before it, so decoding must start well ahead of a part.
+_MP3_LEAD_S = 2
 
 
 def read_audio(
@@ -43,7 +52,8 @@ def read_audio(
     start_s, end_s : float
         The part to read. An end past that of the file is the end of the file.
     raw_byte_order : {"big", "little"}, optional
-        For ``.08`` files. By default, the order in which the samples are smoother.
+        The order of a headerless file, which may then have any name. By default a ``.08`` file is
+        read in the order in which its samples are smoother.
     """
     check_number("start_s", start_s, 0)
     if end_s is not None:
@@ -51,13 +61,12 @@ def read_audio(
     check_choice("raw_byte_order", raw_byte_order, (None, "big", "little"))
     name = str(path)
     try:
-        with Path(path).open("rb", buffering=0) as stream:
-            header = stream.read(_HEADER_BYTES)
-            if not header:
-                raise InputError(f"{name} is an empty file: copy or record it again")
-            with _open(stream, header, name, raw_byte_order) as sound:
-                _check_complete(sound, header, name)
-                return _read_part(sound, name, channel, start_s, end_s)
+        with _file_bytes(path) as data, _open(data, name, raw_byte_order) as sound:
+            if not _FORMATS.fullmatch(sound.format):
+                raise InputError(f"{name} looks like {sound.format_info}: convert it to WAV")
+            if sound.frames < declared_count(sphere_fields(data), "sample_count"):
+                raise truncated(name)
+            return _read_part(sound, name, channel, start_s, end_s)
     except OSError as error:
         raise InputError(f"{name} cannot be read ({error.strerror}): check the path") from error
     except soundfile.LibsndfileError as error:
@@ -67,27 +76,40 @@ def read_audio(
         ) from error
 
 
-def _open(
-    stream: BinaryIO, header: bytes, name: str, byte_order: ByteOrder | None
-) -> soundfile.SoundFile:
-    if header.startswith(b"NIST") and b"shorten" in header:
-        raise InputError(f"{name} is shorten-coded SPHERE: convert it with `sph2pipe -f wav`")
-    layout = {}
-    if name.endswith(_AURORA_SUFFIX) and not header.startswith(_SIGNATURES):
-        if stream.seek(0, 2) % 2:
-            raise _truncated(name)
-        stream.seek(0)
-        endian = byte_order or _smoother_byte_order(stream.read(2 * _BLOCK_SAMPLES))
-        layout = {"format": "RAW", "subtype": "PCM_16", "endian": endian.upper()}
-    stream.seek(0)
-    # Given a name, soundfile would trust its extension.
-    rate_hz, n_channels = (_AURORA_RATE_HZ, 1) if layout else (None, None)
-    return soundfile.SoundFile(_Nameless(stream), "r", rate_hz, n_channels, **layout)
+@contextmanager
+def _file_bytes(path: PathLike) -> Iterator[Bytes]:
+    if "\0" in str(path):
+        raise InputError(f"{path!r} is not a path: check the list that it came from")
+    status = Path(path).stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path} is a folder, a pipe or a device: give the path of an audio file")
+    if not status.st_size:
+        raise InputError(f"{path} is an empty file: copy or record it again")
+    with Path(path).open("rb") as file:
+        yield FileBytes(file, status.st_size)
 
 
-class _Nameless:
-    def __init__(self, stream: BinaryIO) -> None:
-        self.read, self.seek, self.tell = stream.read, stream.seek, stream.tell
+class _Sound(soundfile.SoundFile):
+    def seekable(self) -> bool:
+        """Stop soundfile from seeking after each read, which garbles MP3 and streamed FLAC."""
+        return False
+
+
+def _open(data: Bytes, name: str, byte_order: ByteOrder | None) -> _Sound:
+    fields = sphere_fields(data)
+    if "shorten" in fields.get("sample_coding", ""):
+        return _open_raw(*decode_shorten(data, fields, name), "little")
+    if (byte_order or name.endswith(_AURORA_SUFFIX)) and not _SIGNATURE.match(data[:4]):
+        if len(data) % 2:
+            raise truncated(name)
+        byte_order = byte_order or _smoother_byte_order(data[: 2 * _BLOCK_SAMPLES])
+        return _open_raw(data, _AURORA_RATE_HZ, 1, byte_order)
+    return _Sound(Stream(data, check_mp3(data, name) or check_container(data, name)))
+
+
+def _open_raw(data: Bytes, rate_hz: int, n_channels: int, byte_order: ByteOrder) -> _Sound:
+    stream = Stream(data, Repair())
+    return _Sound(stream, "r", rate_hz, n_channels, "PCM_16", byte_order.upper(), "RAW")
 
 
 def _smoother_byte_order(data: bytes) -> ByteOrder:
@@ -97,54 +119,37 @@ def _smoother_byte_order(data: bytes) -> ByteOrder:
     return "big" if big <= little else "little"
 
 
-def _truncated(name: str) -> InputError:
-    return InputError(f"{name} is truncated: copy or download it again")
-
-
-def _check_complete(sound: soundfile.SoundFile, header: bytes, name: str) -> None:
-    """libsndfile reads what there is of a cut file, and mentions the rest only in its log."""
-    log = sound.extra_info
-    sizes = re.search(r"(?:data|SSND|Data Size) *: (\d+) \(should be (\d+)\)", log)
-    count = re.search(rb"sample_count -i (\d+)", header) if sound.format == "NIST" else None
-    if (
-        (sizes and int(sizes[2]) + 1 < int(sizes[1]) < _PLACEHOLDER_BYTES)
-        or (count and sound.frames < int(count[1]))
-        or (sound.format == "OGG" and re.search("end-of-stream bit|Junk after", log, re.I))
-        or sound.frames >= 2**62
-    ):
-        raise _truncated(name)
-
-
 def _read_part(
-    sound: soundfile.SoundFile, name: str, channel: int | None, start_s: float, end_s: float | None
+    sound: _Sound, name: str, channel: int | None, start_s: float, end_s: float | None
 ) -> tuple[np.ndarray, float]:
     rate_hz = check_rate(sound.samplerate, name)
-    first = round(start_s * rate_hz)
+    first = round(min(start_s * rate_hz, _UNKNOWN_LENGTH))
     if first and first >= sound.frames:
         raise InputError(
             f"{name} lasts {sound.frames / rate_hz:g} s, so nothing starts at {start_s:g} s: "
             "give times in seconds"
         )
-    last = sound.frames if end_s is None else min(sound.frames, round(end_s * rate_hz))
-    check_size(last - first, sound.channels, rate_hz, name)
+    last = sound.frames if end_s is None else round(min(sound.frames, end_s * rate_hz))
+    # A FLAC file written to a pipe states no length, and that of an MP2 file is an estimate.
+    has_length = sound.frames < _UNKNOWN_LENGTH and sound.subtype != "MPEG_LAYER_II"
+    check_size(last - first if has_length else 1, sound.channels, rate_hz, name)
     check_channel(channel, sound.channels, name)
     if first:
-        sound.seek(first)
-    samples = np.empty(last - first, np.float32)
+        lead = min(first, _MP3_LEAD_S * sound.samplerate) if sound.format == "MP3" else 0
+        sound.seek(first - lead)
+        sound.read(lead, "float32")
+    samples = np.empty(last - first if has_length else 0, np.float32)
     filled = 0
-    while filled < len(samples):
-        block = sound.read(min(_BLOCK_SAMPLES, len(samples) - filled), "float32", always_2d=True)
+    while wanted := min(_BLOCK_SAMPLES, last - first - filled):
+        block = sound.read(wanted, "float32", always_2d=True)
         if not len(block):
             break
-        samples[filled : filled + len(block)] = to_mono(to_float(block, name), channel)
+        if not has_length:
+            check_size(filled + len(block), sound.channels, rate_hz, name)
+            samples.resize(filled + len(block), refcheck=False)
+        mono = to_mono(to_float(block, name, first_sample=first + filled), channel)
+        samples[filled : filled + len(block)] = mono
         filled += len(block)
-    # An MP3 without an information frame states no length, and libsndfile only estimates one.
-    length_is_estimated = sound.format == "MP3" and not _has_mp3_length(name)
-    if filled < len(samples) and not length_is_estimated:
-        raise _truncated(name)
-    return check_samples(samples[:filled], name), rate_hz
-
-
-def _has_mp3_length(path: str) -> bool:
-    with Path(path).open("rb") as stream:
-        return bool(re.search(rb"\0(Xing|Info)\0\0\0", stream.read(2**16)))
+    if filled < len(samples):
+        raise truncated(name)
+    return check_samples(samples, name), rate_hz

@@ -1,5 +1,7 @@
 """Turn any array of samples into finite, contiguous float32 of full scale 1."""
 
+from numbers import Integral
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,12 +12,13 @@ from aufeat._errors import InputError
 _MAX_AMPLITUDE = 1e12
 
 
-def to_float(samples: ArrayLike, name: str) -> np.ndarray:
+def to_float(samples: ArrayLike, name: str, *, first_sample: int = 0) -> np.ndarray:
     """Samples of any shape as float32. Integers are PCM, scaled by the range of their type."""
     try:
         array = np.asarray(samples)
         if array.dtype == object:
-            array = array.astype(np.float64)
+            is_pcm = all(isinstance(value, Integral) for value in array.flat)
+            array = np.array(array.tolist()) if is_pcm else array.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not an array of samples ({error}): pass numbers") from error
     if array.dtype.kind in "iu":
@@ -31,7 +34,7 @@ def to_float(samples: ArrayLike, name: str) -> np.ndarray:
         position = np.argwhere(~(np.abs(array, dtype=np.float64) <= _MAX_AMPLITUDE))[0]
         raise InputError(
             f"{name} has a NaN, infinite or absurdly large value ({array[tuple(position)]}) at "
-            f"sample {position.max()}: repair or remove it"
+            f"sample {first_sample + position[0]}: repair or remove it"
         )
     return array.astype(np.float32, copy=False)
 
