@@ -73,7 +73,8 @@ def _token(name: str) -> str:
 def _read_rows(path: Path, tokens: Collection[str], n_values: int) -> _Rows:
     """The values of each token, from under a header of free text."""
     rows: _Rows = {}
-    for line in read_lines(path):
+    # The rows are ASCII, so the code page of the header does not matter.
+    for line in read_lines(path, errors="replace"):
         match = _ROW.fullmatch(line.text.replace('"', ""))
         if not match:
             continue

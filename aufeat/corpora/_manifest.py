@@ -55,6 +55,8 @@ def load_manifest(
                 f"there is no file {row['path']!r}: give an absolute path, or one that starts "
                 "from the manifest's folder"
             )
+        if context is not None and bool(row.get("start")) != bool(row.get("end")):
+            raise line.error("the vowel has only one of its times: give both start and end")
         start_s = parse_number(line, "start", row["start"]) if row.get("start") else 0.0
         end_s = parse_number(line, "end", row["end"]) if row.get("end") else None
         first = first_lines.setdefault((file.resolve(), start_s, end_s), line)
@@ -68,7 +70,7 @@ def load_manifest(
                 talker=plain_words(row["talker"]),
                 load=load,
                 split=_split(line, row["split"]) if has_splits else None,
-                group=plain_words(row.get("group", "")),
+                group=plain_words(row.get("group", "")).lower(),
                 target_s=target_s,
             )
         )

@@ -41,13 +41,16 @@ class Table(NamedTuple):
     usual_decimal_mark: str
 
 
-def read_lines(path: Path, encoding: str | None = None) -> list[Line]:
-    """The lines that are not blank, trimmed. `encoding` is for files that do not mark their own."""
-    lines = enumerate(_all_lines(path, encoding), 1)
+def read_lines(path: Path, encoding: str | None = None, *, errors: str = "strict") -> list[Line]:
+    """The lines that are not blank, trimmed.
+
+    `encoding` is for files that do not mark their own, and `errors` is as in `bytes.decode`.
+    """
+    lines = enumerate(_all_lines(path, encoding, errors), 1)
     return [Line(path, number, text.strip()) for number, text in lines if text.strip()]
 
 
-def _all_lines(path: Path, encoding: str | None) -> list[str]:
+def _all_lines(path: Path, encoding: str | None, errors: str = "strict") -> list[str]:
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -56,17 +59,25 @@ def _all_lines(path: Path, encoding: str | None) -> list[str]:
         raise InputError(f"{path} is a workbook or an archive, not text: save it as CSV UTF-8")
     encoding = _marked_encoding(data) or encoding or "utf-8"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors)
     except LookupError as error:
         raise InputError(f"encoding={encoding!r} is unknown: use one such as 'cp1252'") from error
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(encoding, "replace")
-        raise Line(path, len(_LINE_END.split(before)), "").error(
-            f"byte 0x{data[error.start]:02x} is not {encoding.upper()} text: save the file as UTF-8"
+        raise _last_line(path, before).error(
+            f"byte 0x{data[error.start]:02x} is not {encoding.upper()} text: save the file as "
+            "UTF-8, or name its code page, as in encoding='cp1252'"
         ) from error
     if "\0" in text:
-        raise InputError(f"{path} is not a text file: check the path, or save it as UTF-8")
+        raise _last_line(path, text.partition("\0")[0]).error(
+            "a zero byte shows that this is not a text file, or is damaged: save it as UTF-8"
+        )
     return _LINE_END.split(_INVISIBLE.sub("", text))
+
+
+def _last_line(path: Path, text: str) -> Line:
+    lines = _LINE_END.split(text)
+    return Line(path, len(lines), lines[-1])
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -75,7 +86,7 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     # With no mark, UTF-16 still shows by the zero half of each ASCII character.
     even, odd = data[:200:2].count(0), data[1:200:2].count(0)
-    if max(even, odd) > 4 * min(even, odd):
+    if abs(even - odd) > len(data[:200]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
@@ -92,6 +103,8 @@ def read_table(
     Columns that `columns` does not know are dropped.
     """
     lines = _all_lines(path, encoding)
+    if not any(map(str.strip, lines)):
+        raise InputError(f"{path} is empty: it needs the columns {', '.join(required)}")
     names = {heading: name for name, headings in columns.items() for heading in headings}
     header_line, separator = _find_header(path, lines, names, required)
     headings = _cells(header_line.text, separator)
@@ -176,6 +189,9 @@ def _records(header: Line, lines: list[str], separator: str) -> Iterator[tuple[L
             raise line.error(
                 f'a quoted cell is not closed properly ({error}): write a quote within one as ""'
             ) from error
+        # Two stray quotes would make one cell of all the rows between them.
+        if any("\n" in cell and cell.count(separator) >= 2 for cell in cells):
+            raise line.error('a quote opened here takes in the next row: write it as "", in quotes')
         if any(cells):
             yield line, cells
 
