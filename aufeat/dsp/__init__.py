@@ -7,6 +7,7 @@ from ._denormals import flush_denormals, restore_denormals
 from ._filters import biquad, biquad_bank, biquad_state, smooth
 from ._framing import FRAME_S, FrameAverager, FrameGrid, Readout
 from ._functions import atan, exp, log
+from ._gather import gather
 from ._jit import inline, kernel
 from ._lanes import (
     N_LANES,
@@ -25,7 +26,7 @@ from ._lanes import (
     store,
     where,
 )
-from ._limiters import exp_then_atan, positive_atan
+from ._limiters import exp_then_atan, soft_ratio
 from ._quick import decay, exp2, log2, softplus2
 from ._scatter import scatter
 from ._states import check_state
@@ -54,6 +55,7 @@ __all__ = [
     "exp_then_atan",
     "floor",
     "flush_denormals",
+    "gather",
     "inline",
     "kernel",
     "lane_count",
@@ -66,13 +68,13 @@ __all__ = [
     "log2",
     "maximum",
     "minimum",
-    "positive_atan",
     "response_blocks",
     "restore_denormals",
     "scatter",
     "shift_in",
     "single",
     "smooth",
+    "soft_ratio",
     "softplus2",
     "sqrt",
     "store",

@@ -1,34 +1,46 @@
-"""Saturating curves that cost one division each, within 3e-6 (absolute) of the true value."""
+"""Saturating curves that cost one division each. atan is within 2e-5, and exp within 4e-5.
+
+Their scalar arguments go into the coefficients, which the compiler works out before a loop.
+"""
 
 import math
 
-from ._functions import _polynomial
 from ._jit import inline
-from ._lanes import Lanes, maximum, where
+from ._lanes import Lanes, single, sqrt, where
 
-# Minimax fits. atan(r) / r as a polynomial in r², on -1 to 1, where it is exact at the ends:
-_ATAN = (-0.0114275365, 0.0519235145, -0.115781994, 0.193293702, -0.332585185, 0.999975663)
+# Minimax fits: atan(r) / r as a polynomial in r², on -1 to 1 and exact at both ends,
+_ATAN = (0.0202457795, -0.0839662446, 0.179388315, -0.330125203, 0.999855516)
 # and a polynomial whose -8th power is exp(x), for x up to 0.
-_EXP_ROOT = (1.32577968e-05, -0.000315318214, 0.00782378872, -0.124996721, 1.0)
+_EXP_ROOT = (-0.000399556329, 0.00768610352, -0.125049702)
 
 
 @inline
-def positive_atan(numerator: Lanes, denominator: Lanes) -> Lanes:
-    """atan(numerator / denominator), or 0 where the numerator is not positive.
+def _turned_atan(turned: Lanes, offset: float, height: float) -> Lanes:
+    """offset + height * atan(x), given turned = (x - 1) / (x + 1) for an x that is not negative."""
+    square, total = turned * turned, single(height * _ATAN[0])
+    for index in range(1, len(_ATAN)):
+        total = total * square + height * _ATAN[index]
+    return total * turned + (offset + height * math.pi / 4)
+
+
+@inline
+def soft_ratio(numerator: Lanes, denominator: Lanes, limit: float) -> Lanes:
+    """limit * atan(numerator / denominator / limit), or 0 where the numerator is not positive.
 
     The denominator must not be negative, and may be 0.
     """
-    turned = (numerator - denominator) / (numerator + denominator)
-    angle = math.pi / 4 + turned * _polynomial(turned * turned, _ATAN)
-    return where(numerator > 0, maximum(angle, 0.0), 0.0)
+    scaled = limit * denominator
+    ratio = _turned_atan((numerator - scaled) / (numerator + scaled), 0.0, limit)
+    return where(numerator > 0, abs(ratio), 0.0)
 
 
 @inline
-def exp_then_atan(x: Lanes, height: float) -> Lanes:
-    """exp(height * x) up to 0, and 1 + height * atan(x) above it."""
-    positive = x > 0
-    ratio = where(positive, x - 1, 1.0) / where(positive, x + 1, _polynomial(height * x, _EXP_ROOT))
-    square = ratio * ratio
-    fourth = square * square
-    angle = math.pi / 4 + ratio * _polynomial(square, _ATAN)
-    return where(positive, 1 + height * angle, fourth * fourth)
+def exp_then_atan(x: Lanes, slope: float, height: float, gain: float) -> Lanes:
+    """gain * exp(height * slope * x) up to 0, and gain * (1 + height * atan(slope * x)) above."""
+    rate, positive = height * slope, x > 0
+    root = x * (_EXP_ROOT[0] * rate * rate * rate) + _EXP_ROOT[1] * rate * rate
+    root = (root * x + _EXP_ROOT[2] * rate) * x + 1
+    above = where(positive, x - 1 / slope, sqrt(sqrt(sqrt(single(gain)))))
+    ratio = above / where(positive, x + 1 / slope, root)
+    fourth = (ratio * ratio) * (ratio * ratio)
+    return where(positive, _turned_atan(ratio, gain, gain * height), fourth * fourth)

@@ -92,7 +92,7 @@ def resonance(x: Lanes, roots: tuple[Lanes, ...], near: Lanes, far: Lanes) -> tu
 @inline
 def rectifier(x: Lanes, cell: HairCell) -> Lanes:
     """The saturating half-wave rectifier (equation 1)."""
-    return cell.output_gain * exp_then_atan(cell.input_gain * x, cell.rectifier_range)
+    return exp_then_atan(x, cell.input_gain, cell.rectifier_range, cell.output_gain)
 
 
 @inline

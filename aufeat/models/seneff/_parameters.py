@@ -44,8 +44,8 @@ class SeneffParameters:
     stage: str = "agc"
 
     def __post_init__(self) -> None:
-        check_number("rectifier_range", self.rectifier_range, 0.01, 1e4)
-        check_number("input_gain_per_pa", self.input_gain_per_pa, 1e-6, 1e9)
+        check_number("rectifier_range", self.rectifier_range, 0.01, 1e3)
+        check_number("input_gain_per_pa", self.input_gain_per_pa, 1e-6, 1e7)
         check_number("output_gain", self.output_gain, 1e-3, 1e3)
         check_number("adaptation_s", self.adaptation_s, 1e-4, 10)
         check_number("recovery_s", self.recovery_s, 1e-4, 10)

@@ -12,27 +12,30 @@ from aufeat.dsp import (
     Readout,
     check_state,
     flush_denormals,
+    gather,
     inline,
     kernel,
     lane_count,
     lane_empty,
     lane_zeros,
     load,
-    positive_atan,
     restore_denormals,
+    soft_ratio,
     store,
     to_lanes,
 )
 
-from ._design import smoothing_weight
+from ._design import design_filter_bank, smoothing_weight
 from ._kernels import BLOCK, integrate, load_four, store_four
 from ._model import SeneffModel
-from ._parameters import SynchronyParameters
-from ._table import CHANNELS
+from ._parameters import SAMPLE_RATE_HZ, SynchronyParameters
 
-# The longest period is 72.3 samples.
-_LONGEST_LAG = 73
-_N_CHANNELS = len(CHANNELS)
+# The periods are constants, so that the compiler can fold each channel's lag into an address.
+_PERIODS = SAMPLE_RATE_HZ / design_filter_bank().center_frequencies_hz
+_LAGS = np.ceil(_PERIODS).astype(np.int64)
+_LONGEST_LAG = int(_LAGS.max())
+_N_CHANNELS, _WIDTH = len(_LAGS), lane_count(len(_LAGS))
+_OFFSETS = to_lanes((_LONGEST_LAG - _LAGS) * _WIDTH + np.arange(_N_CHANNELS), np.intp)
 
 
 @dataclass
@@ -77,21 +80,14 @@ class SynchronyDetector:
                 "reads firing rates: use stage='agc'"
             )
         self.center_frequencies_hz = model.center_frequencies_hz
-        periods = model.sample_rate_hz / model.center_frequencies_hz
-        lags = periods.astype(np.int64)
-        self._n_channels, n_lanes = len(lags), lane_count(len(lags))
-        # Where each channel's older neighbour lies in flattened rates that start with the past.
-        self._offsets = ((_LONGEST_LAG - lags - 1) * n_lanes + np.arange(len(lags))).astype(
-            np.uintp
-        )
-        self._fractions = to_lanes(periods - lags)
-        self._leaks = to_lanes(self.parameters.leak**periods)
+        self._fractions = to_lanes(_PERIODS - (_LAGS - 1))
+        self._leaks = to_lanes(self.parameters.leak**_PERIODS)
         self._resting_rate = model.spontaneous_rate_hz
         self._rest = self.initial_state()
 
     def initial_state(self) -> SynchronyState:
         """The state after a long silence."""
-        rates = lane_empty(_LONGEST_LAG, self._n_channels)
+        rates = lane_empty(_LONGEST_LAG, _N_CHANNELS)
         rates.fill(self._resting_rate)
         magnitudes = to_lanes(2 * rates[:4])
         magnitudes[2:] = (1 - self._leaks) * self._resting_rate
@@ -100,16 +96,15 @@ class SynchronyDetector:
     def process(self, rates: ArrayLike, state: SynchronyState) -> np.ndarray:
         """The synchrony of the next rates, both (n_rows, 40). `state` is updated in place."""
         block = np.asarray(rates)
-        n_channels = self._n_channels
-        if block.shape[1:] != (n_channels,) or block.dtype.kind not in "fiu":
+        if block.shape[1:] != (_N_CHANNELS,) or block.dtype.kind not in "fiu":
             raise InputError(
                 f"the rates are {block.dtype} of shape {block.shape}: pass the response of "
-                f"SeneffModel, (n_rows, {n_channels})"
+                f"SeneffModel, (n_rows, {_N_CHANNELS})"
             )
         if not np.isfinite(block).all():
             raise InputError("the rates hold a NaN or infinite value: repair or remove it")
         check_state(state, self._rest)
-        return self._advance(to_lanes(block), state)[:, :n_channels]
+        return self._advance(to_lanes(block), state)[:, :_N_CHANNELS]
 
     def run(self, rates: ArrayLike) -> np.ndarray:
         """The synchrony of a whole response, from rest: from 0 to `saturation` times π/2."""
@@ -117,14 +112,12 @@ class SynchronyDetector:
 
     def _advance(self, rates: np.ndarray, state: SynchronyState) -> np.ndarray:
         synchrony = lane_empty(*rates.shape)
-        lagged = lane_zeros(BLOCK + 1, self._n_channels)
+        lagged = lane_zeros(BLOCK + 1, _N_CHANNELS)
         # Only the first rows reach into the last chunk, so only they are copied.
         head = np.concatenate([state.recent_rates, rates[:_LONGEST_LAG]])
         for source, out in ((head, synchrony[:_LONGEST_LAG]), (rates, synchrony[_LONGEST_LAG:])):
             _detect(
                 source,
-                source.ravel(),
-                self._offsets,
                 self._fractions,
                 self._leaks,
                 smoothing_weight(self.parameters.smoothing_s),
@@ -156,14 +149,10 @@ class SynchronyReadout:
 
 
 @inline
-def _delay(
-    flat_rates: np.ndarray, offsets: np.ndarray, start: int, lagged: np.ndarray, n_rows: int
-) -> None:
-    """Each channel has a lag of its own, so this pass alone is scalar."""
-    for row in range(n_rows + 1):
-        base = np.uintp((start + row) * lagged.shape[1])
-        for channel in range(_N_CHANNELS):
-            lagged[row, channel] = flat_rates[base + offsets[channel]]
+def _delay(rates: np.ndarray, start: int, n_rows: int, lane: int, lagged: np.ndarray) -> None:
+    """Each channel's rate of a little more than one period ago."""
+    for row in range(n_rows):
+        store(lagged, (row, lane), gather(rates, (start + row) * _WIDTH, _OFFSETS, lane))
 
 
 @inline
@@ -176,8 +165,6 @@ def _magnitude(x: Lanes, weight: float, once: Lanes, twice: Lanes) -> tuple[Lane
 @kernel
 def _detect(
     rates: np.ndarray,
-    flat_rates: np.ndarray,
-    offsets: np.ndarray,
     fractions: np.ndarray,
     leaks: np.ndarray,
     weight: float,
@@ -191,7 +178,10 @@ def _detect(
     mode = flush_denormals()
     for start in range(0, len(out), BLOCK):
         n_rows = min(BLOCK, len(out) - start)
-        _delay(flat_rates, offsets, start, lagged, n_rows)
+        # Written out, so that each call knows its lags.
+        _delay(rates, start, n_rows + 1, 0, lagged)
+        _delay(rates, start, n_rows + 1, N_LANES, lagged)
+        _delay(rates, start, n_rows + 1, 2 * N_LANES, lagged)
         for lane in range(0, out.shape[1], N_LANES):
             fraction, leak = load(fractions, lane), load(leaks, lane)
             rough_sum, total, rough_difference, difference = load_four(magnitudes, lane)
@@ -204,7 +194,8 @@ def _detect(
                 rough_difference, difference = _magnitude(
                     rate - leak * delayed, weight, rough_difference, difference
                 )
-                angle = positive_atan(total - threshold, saturation * difference)
-                store(out, (start + row, lane), saturation * angle)
+                store(
+                    out, (start + row, lane), soft_ratio(total - threshold, difference, saturation)
+                )
             store_four(magnitudes, lane, (rough_sum, total, rough_difference, difference))
     restore_denormals(mode)
