@@ -10,6 +10,8 @@ from ._plot import plot_rate_scale
 from ._scales import analyze_scales, invert_scales, singular_points
 from ._tuning import CorticalParameters
 from ._tuning import Seed as Seed
+from ._tuning import rate_filter as rate_filter
+from ._tuning import scale_filter as scale_filter
 from ._waveform import WaveformEstimate, invert_spectrogram
 
 __all__ = [

@@ -18,7 +18,7 @@ from ._scales import (
     kept_channels,
     scale_fields,
     scale_filters,
-    undo_scale_gain,
+    scale_gain,
 )
 from ._tuning import CorticalParameters, bands, check_map, n_bins, rate_filter
 
@@ -197,7 +197,7 @@ def _divide(response: CorticalResponse, normalization: float) -> np.ndarray:
 
 
 def _solve(response: CorticalResponse) -> np.ndarray:
-    """The normal equations separate: a matrix across channels, conjugate gradients along time."""
+    """Conjugate gradients. The normal equations separate into a factor for each axis."""
     from scipy.sparse.linalg import LinearOperator, cg
 
     shape, n_kept = response.spectrogram_shape, response.values.shape[2]
@@ -205,14 +205,23 @@ def _solve(response: CorticalResponse) -> np.ndarray:
     filters = rate_filters(shape[0], response.parameters)
     matched = scipy.fft.ifft(_matched(response, fields, filters), axis=0)[: shape[0]]
 
+    gain, inverse_gain = scale_gain(fields)
+
     def there_and_back(flat: np.ndarray) -> np.ndarray:
         panels = _filter_in_time(flat.reshape(shape), filters, n_kept)
         total = sum(
             gains.conj()[:, None] * scipy.fft.fft(panel, len(gains), axis=0)
             for gains, panel in zip(filters, panels, strict=True)
         )
-        return scipy.fft.ifft(total, axis=0)[: shape[0]].real.ravel() + WEAKEST_POWER * flat
+        frames = scipy.fft.ifft(total, axis=0)[: shape[0]] + WEAKEST_POWER * flat.reshape(shape)
+        return (frames @ gain).real.ravel()
 
-    target = undo_scale_gain(matched, fields).ravel()
-    gain = LinearOperator((len(target), len(target)), there_and_back, dtype=np.float64)
-    return cg(gain, target, rtol=1e-6, maxiter=_MAX_SOLVER_STEPS)[0].reshape(shape)
+    def precondition(flat: np.ndarray) -> np.ndarray:
+        return (flat.reshape(shape) @ inverse_gain).ravel()
+
+    system, guide = (
+        LinearOperator((matched.size, matched.size), step, dtype=np.float64)
+        for step in (there_and_back, precondition)
+    )
+    solution, _ = cg(system, matched.real.ravel(), rtol=1e-6, maxiter=_MAX_SOLVER_STEPS, M=guide)
+    return solution.reshape(shape)

@@ -46,7 +46,8 @@ def plot_rate_scale(
     means = np.atleast_3d(values).mean(axis=2)[:, order]
     image = axes.imshow(means, origin="lower", aspect="auto", cmap="magma", vmin=0)
     axes.axvline(n_rates - 0.5, color="white")
-    downward = _ticks(n_rates)
+    # Where ticks are thinned, the two labels beside the middle would collide.
+    downward = _ticks(n_rates)[int(n_rates > _MOST_TICKS) :]
     columns = np.concatenate([n_rates - 1 - downward, n_rates + downward])
     axes.set_xticks(columns, [f"{rates_hz[order[column]]:.3g}" for column in columns])
     axes.set_yticks(_ticks(len(scales)), [f"{scales[row]:.3g}" for row in _ticks(len(scales))])

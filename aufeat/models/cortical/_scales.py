@@ -50,10 +50,13 @@ def scale_fields(n_channels: int, parameters: CorticalParameters) -> np.ndarray:
     return np.array([receptive_fields(gains, centers, n_channels) for gains in filters])
 
 
-def undo_scale_gain(matched: np.ndarray, fields: np.ndarray) -> np.ndarray:
-    """The denominator of (2.29), as a matrix: cutting the response to its channels alters it."""
-    gain = sum((field @ field.conj().T).real for field in fields)
-    return matched.real @ np.linalg.pinv(gain, WEAKEST_POWER, hermitian=True)
+def scale_gain(fields: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The denominator of (2.29) and the inverse of its real part, (n_channels, n_channels).
+
+    It is a matrix because the response is cut to the channels of the spectrum.
+    """
+    gain = np.tensordot(fields, fields.conj(), ((0, 2), (0, 2)))
+    return gain, np.linalg.pinv(gain.real, WEAKEST_POWER, hermitian=True)
 
 
 def check_response(values: ArrayLike, shape: tuple[int, ...], maker: str) -> np.ndarray:
@@ -110,7 +113,7 @@ def invert_scales(
     fields = scale_fields(n_channels, parameters or CorticalParameters())
     values = check_response(response, fields[:, 0].shape, "analyze_scales")
     matched = np.tensordot(values, fields.conj(), ((-2, -1), (0, 2)))
-    return np.maximum(undo_scale_gain(matched, fields), 0).astype(np.float32)
+    return np.maximum(matched.real @ scale_gain(fields)[1], 0).astype(np.float32)
 
 
 def singular_points(

@@ -27,7 +27,8 @@ class WaveformEstimate:
     Attributes
     ----------
     samples : float32 array of shape (n_frames * frame_samples,)
-        The waveform of least error, at the model's rate.
+        The waveform of least error, at the model's rate. With a linear or half-wave hair cell it
+        is scaled to give the target's mean.
     errors_percent : array of shape (n_passes + 1,)
         The squared error of the spectrogram, once its mean is matched, over the target's energy:
         at the start and after each pass.
@@ -52,7 +53,7 @@ def invert_spectrogram(
     spectrogram : array of shape (n_frames, 128)
         Not negative.
     parameters : SpectrogramParameters, optional
-        Those that made it.
+        Those that made it. Only the linear hair cell inverts well, and the step hardly at all.
     n_passes : int, default 30
     start : array of shape (n_frames * frame_samples,), optional
         The first guess. The default is white noise of unit variance, drawn from `seed`.
@@ -74,15 +75,16 @@ def invert_spectrogram(
 
     analysis = SpectrogramModel(replace(parameters, preemphasis=0))
     inhibition = SpectrogramModel(replace(analysis.parameters, stage="inhibition", unit_gain=False))
+    keeps_level = parameters.nonlinearity in ("linear", "half-wave")
     best, errors = samples, list[float]()
     for remaining in range(n_passes, -1, -1):
         if parameters.nonlinearity == "step" and samples.std() > 0:
             samples = (samples - samples.mean()) / samples.std()
         estimate = analysis.run(samples).astype(np.float64)
-        matched = estimate * (target.mean() / estimate.mean()) if estimate.any() else estimate
-        errors.append(100 * np.sum((matched - target) ** 2) / np.sum(target**2))
+        gain = target.mean() / estimate.mean() if estimate.any() else 1.0
+        errors.append(100 * np.sum((gain * estimate - target) ** 2) / np.sum(target**2))
         if errors[-1] == min(errors):
-            best = samples
+            best = samples * np.float32(gain if keeps_level else 1)
         if remaining:
             samples = _project(inhibition, samples, target, estimate)
     return WaveformEstimate(_undo_preemphasis(best, parameters.preemphasis), np.array(errors))
