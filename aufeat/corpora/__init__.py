@@ -4,6 +4,7 @@ from ._corpus import Corpus, Utterance
 from ._corpus import Split as Split
 from ._kaldi import read_wav_scp as read_wav_scp
 from ._locate import fetch
+from ._locate import find_corpus as find_corpus
 from ._noise import Noise, load_noise
 from ._registry import load_corpus
 

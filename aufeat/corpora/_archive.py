@@ -1,7 +1,7 @@
 """Take chosen files from a zip or tar archive that is not trusted."""
 
+import gzip
 import io
-import lzma
 import re
 import stat
 import tarfile
@@ -24,10 +24,12 @@ _DAMAGE = (
     tarfile.TarError,
     zipfile.BadZipFile,
     zlib.error,
-    lzma.LZMAError,
+    gzip.BadGzipFile,
+    UnicodeError,
     EOFError,
-    RuntimeError,  # An encrypted member, or an unknown compression.
+    RuntimeError,  # An encrypted member.
 )
+_TOO_LARGE = "it unpacks to far more than the corpus"
 
 
 class _Member(NamedTuple):
@@ -35,6 +37,15 @@ class _Member(NamedTuple):
     size: int
     is_file: bool
     open: Callable[[], IO[bytes] | None]
+
+
+class _BoundedGzip(gzip.GzipFile):
+    """The sizes of a tar's members leave out its headers, which can be a bomb too."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        if self.tell() > MAX_ARCHIVE_BYTES:
+            raise InputError(_TOO_LARGE)
+        return super().read(size)
 
 
 def extract(archive: Path, members: str, folder: Path) -> None:
@@ -55,7 +66,7 @@ def extract(archive: Path, members: str, folder: Path) -> None:
             # macOS adds a "._NAME" of attributes for each file.
             nested = name.endswith(".zip") and not name.rpartition("/")[2].startswith(".")
             if n_bytes > MAX_ARCHIVE_BYTES or n_members > _MAX_MEMBERS or depth > _MAX_DEPTH:
-                raise InputError("it unpacks to far more than the corpus")
+                raise InputError(_TOO_LARGE)
             if member.is_file and match:
                 content = _read(member)
                 (folder / match[1]).parent.mkdir(parents=True, exist_ok=True)
@@ -67,7 +78,7 @@ def extract(archive: Path, members: str, folder: Path) -> None:
         with archive.open("rb") as stream:
             visit(stream, 1)
     except _DAMAGE as error:
-        raise InputError(f"it is not a whole zip or tar archive ({error})") from error
+        raise InputError(f"it is not a whole zip or tar.gz archive ({error})") from error
 
 
 def _read(member: _Member) -> bytes:
@@ -79,14 +90,20 @@ def _read(member: _Member) -> bytes:
 
 
 def _members(stream: IO[bytes]) -> Iterator[_Member]:
-    is_zip = stream.read(2) == b"PK"
+    signature = stream.read(2)
     stream.seek(0)
-    if is_zip:
+    if signature == b"PK":
         with zipfile.ZipFile(stream) as zipped:
             for info in zipped.infolist():
+                # zipfile bounds the output of no other method.
+                if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise InputError(f"its {info.filename!r} has an unusual compression")
+                if info.header_offset < 0:
+                    raise zipfile.BadZipFile("a part is missing")
                 is_file = not (info.is_dir() or stat.S_ISLNK(info.external_attr >> 16))
                 yield _Member(info.filename, info.file_size, is_file, partial(zipped.open, info))
     else:
-        with tarfile.open(fileobj=stream, mode="r|*") as tar:
+        plain = _BoundedGzip(fileobj=stream) if signature == b"\x1f\x8b" else stream
+        with tarfile.open(fileobj=plain, mode="r|") as tar:
             for item in tar:
                 yield _Member(item.name, item.size, item.isreg(), partial(tar.extractfile, item))

@@ -17,6 +17,11 @@ _ANY_CORPUS = "|".join(_FOLDERS.values())
 _MAX_NESTING = 3
 
 
+def find_corpus(name: str, data_dir: PathLike | None = None) -> Path | None:
+    """An open corpus's folder if it is on disk. Nothing is downloaded."""
+    return _search(name, None if data_dir is None else _absolute(data_dir))
+
+
 def locate(name: str, data_dir: PathLike | None = None) -> Path:
     """A corpus's folder: in `data_dir`, `$AUFEAT_DATA` or the cache, or downloaded if open."""
     check_choice("corpus", name, _FOLDERS)
@@ -64,7 +69,7 @@ def fetch(
         raise InputError(f"{name} is licensed, so it cannot be fetched: use your own copy of it")
     check_choice("corpus", name, SOURCES)
     home = _cache() if data_dir is None else _absolute(data_dir)
-    folder = _search(name, None) if data_dir is None else _find(name, home)
+    folder = find_corpus(name) if data_dir is None else _find(name, home)
     if folder is None:
         install(name, home / name, source, progress)
         return home / name

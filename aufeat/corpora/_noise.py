@@ -133,7 +133,7 @@ def load_noise(
     return noise
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def _built(build: Callable[..., Portions], rate_hz: float, *arguments: Hashable) -> Portions:
     portions = build(rate_hz, *arguments)
     for loops in portions.values():

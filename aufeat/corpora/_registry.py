@@ -91,7 +91,7 @@ def load_corpus(
 
 def _path_loader(name_or_path: PathLike, task: str) -> Loader:
     remedy = f"use {', '.join(_LOADERS[task])}, or the path of a manifest or a Kaldi data folder"
-    if not isinstance(name_or_path, str | os.PathLike):
+    if not (name_or_path and isinstance(name_or_path, str | os.PathLike)):
         raise InputError(f"the corpus {name_or_path!r} is not a name or a path: {remedy}")
     for other_task, loaders in _LOADERS.items():
         if name_or_path in loaders:

@@ -14,7 +14,7 @@ from ._librispeech import librispeech_files
 from ._tree import find_files
 
 _AUDIO_SUFFIXES = (".wav", ".flac")
-_HILLENBRAND_FILES = r"[mwbg]\d\d[a-z]{2}\.wav|(time|id)data\.dat"
+_HILLENBRAND_FILES = r"[mwbg]\d\d[a-z]{2}\.wav|(time|id|vow)data\.dat"
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ SOURCES = {
         folders="hillenbrand.*|h95-alldata",
         markers=("timedata.dat", "men/m01ae.wav"),
         members=_HILLENBRAND_FILES,
-        files=lambda folder: list(find_files(folder, _HILLENBRAND_FILES)),
-        sha256="7c7b6fcff3b4abf1106f295d057d524d14fb6d89226e78a6639cc17112b6acaf",
+        files=lambda folder: find_files(folder, _HILLENBRAND_FILES),
+        sha256="1cb7d927733c8e0a72dcee0c04997c3388ee3d4917e184227490d618e5d71d30",
     ),
     "librispeech": Source(
         url="https://www.openslr.org/resources/31/train-clean-5.tar.gz",

@@ -10,6 +10,7 @@ from ._resonators import cascade, resonators, voicing
 SPEECH_RATE_HZ = 16_000
 _STEP = 32  # Samples between updates of the controls: 2 ms.
 _STEP_MS = 1000 * _STEP / SPEECH_RATE_HZ
+_AUDIBLE_DB = -50
 _EDGE_STEPS = 6  # Room for the sources to rise and fall.
 
 # Mean pitch in Hz, formant scale and duration scale, rounded from Hillenbrand et al. (1995).
@@ -17,8 +18,8 @@ GROUPS = {"men": (125, 1.0, 1.0), "women": (215, 1.17, 1.15), "children": (240, 
 _BANDWIDTHS_HZ = np.array([80.0, 100, 150, 220, 280, 350, 450, 600])
 _BREATH_F1_BANDWIDTH_HZ = 400.0
 _UPPER_FORMANTS_HZ = np.arange(3500.0, 8000, 1000)
-_NOSE_HZ = np.array([[260.0, 1150, 2300, 3200]])
-_NOSE_BANDWIDTHS_HZ = np.array([[90.0, 350, 350, 500]])
+_NOSE_HZ = np.array([[270.0, 1300, 2350, 3300]])
+_NOSE_BANDWIDTHS_HZ = np.array([[100.0, 250, 200, 300]])
 
 _ONSETS = ("w", "y", "l", "r", "m", "n", "h", "f", "v", "th", "s", "z", "sh")
 _STOPS = ("closure p h:0.4", "closure t h:0.4", "closure k h:0.4", "voice-bar d")
@@ -32,7 +33,7 @@ class Talker:
     formant_scale: float  # The inverse of the length of the tract, re an average man's.
     duration_scale: float
     bandwidth_scale: float
-    brightness: float  # The pre-emphasis of the glottal source: 0 is a soft voice.
+    tilt_hz: float  # Above this the glottal source falls faster: it is low in a soft voice.
     breathiness_db: float
     hiss_db: float
     accent_seed: int
@@ -46,7 +47,7 @@ def draw_talker(group: str, rng: np.random.Generator) -> Talker:
         formant_scale=formant_scale * rng.lognormal(0, 0.04),
         duration_scale=duration_scale * rng.lognormal(0, 0.13),
         bandwidth_scale=rng.lognormal(0, 0.2),
-        brightness=rng.uniform(0.2, 0.85),
+        tilt_hz=rng.lognormal(np.log(2200), 0.5),
         breathiness_db=rng.normal(-28, 3),
         hiss_db=rng.normal(0, 3),
         accent_seed=int(rng.integers(2**31)),
@@ -73,7 +74,7 @@ def speak(script: str, talker: Talker, rng: np.random.Generator) -> tuple[np.nda
     formants_hz = _formant_tracks(names, bounds, n_steps, talker, rng)
     bandwidths_hz = _BANDWIDTHS_HZ[: formants_hz.shape[1]] * talker.bandwidth_scale
     pulses = voicing(_pitch_track(n_steps, talker, rng), SPEECH_RATE_HZ)
-    pulses[1:] -= talker.brightness * pulses[:-1]
+    pulses = _resonate(pulses, np.zeros((1, 1)), np.array([2 * talker.tilt_hz]))
     noise = rng.standard_normal(len(pulses))
     sources = (
         _resonate(pulses, formants_hz, bandwidths_hz),
@@ -124,7 +125,7 @@ def _formant_tracks(
             steps += [0.8 * start + 0.2 * end, 0.2 * start + 0.8 * end]
             targets_hz += [shift * phone.start_hz, shift * (phone.end_hz or phone.start_hz)]
     lower = [
-        _smooth(np.interp(np.arange(n_steps), steps, targets), 21)
+        _smooth(np.interp(np.arange(n_steps), steps, targets), 31)
         for targets in np.transpose(targets_hz)
     ]
     # A short tract has fewer resonances below the Nyquist frequency.
@@ -168,8 +169,9 @@ def _source_gains(
     fade_db = rng.uniform(5, 14) * np.linspace(0, 1, len(current)) ** 3
     gains = 10 ** ((levels_db[current].T - fade_db) / 20)
     gains[:, :_EDGE_STEPS] = gains[:, -_EDGE_STEPS:] = 0
-    # Voicing swells and dies slowly, but a burst is abrupt.
-    gains[:3, -40:] *= np.linspace(1, 0.1, 40)[-len(current) :]
+    # The voice dies away before a pause or a closure; a burst is abrupt.
+    voiced = gains[:2].max(axis=0) > 10 ** (_AUDIBLE_DB / 20)
+    gains[:2] *= np.clip(1.6 * _smooth(voiced, 61) - 0.6, 0.2, 1)
     return [_smooth(gain, width) for gain, width in zip(gains, (13, 11, 11, 3), strict=True)]
 
 
