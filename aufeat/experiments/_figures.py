@@ -1,10 +1,18 @@
 """Drawing that several experiments share."""
 
+from pathlib import Path
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.collections import QuadMesh
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from numpy.typing import ArrayLike
+
+from aufeat._files import PathLike, atomic_write
+
+_DOTS_PER_INCH = 120
 
 
 def channel_image(
@@ -23,9 +31,7 @@ def channel_image(
         rasterized=True,
     )
     axes.set(xlabel="Time (s)", ylabel="Frequency (Hz)", yscale="log")
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.yaxis.set_minor_locator(NullLocator())
+    plain_log_ticks(axes.yaxis)
     axes.figure.colorbar(mesh, ax=axes, label=label, pad=0.02)
     return mesh
 
@@ -37,3 +43,16 @@ def cell_edges(centres: ArrayLike, *, lone_width: float) -> np.ndarray:
         return points + np.array([-0.5, 0.5]) * lone_width
     extended = np.pad(points, 1, mode="reflect", reflect_type="odd")
     return (extended[1:] + extended[:-1]) / 2
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis 100, 200, 500 and so on."""
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a figure atomically, in the format that its extension names."""
+    with atomic_write(path) as stream:
+        figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=_DOTS_PER_INCH)

@@ -1,0 +1,225 @@
+"""Pictures of a recording, as each model hears it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from sklearn.base import clone
+
+from aufeat import features
+from aufeat._errors import InputError, check_choice, check_number
+from aufeat._files import PathLike
+from aufeat.audio import load_audio
+from aufeat.dsp import FrameGrid
+from aufeat.models.cortical import CorticalParameters, plot_rate_scale, rate_scale_profile
+
+from ._figures import cell_edges, channel_image, plain_log_ticks, save_figure
+
+_HOP_S = 0.005
+# More columns than a panel has pixels would only cost memory.
+_MOST_COLUMNS = 2000
+_PANEL_INCHES = (7.0, 2.6)
+_MIDBRAIN_STAGES = ("nerve", "band-pass", "band-reject")
+_RATE = "Rate (spikes/s)"
+
+
+@dataclass
+class _Recording:
+    """A sound, and the responses that several panels show."""
+
+    samples: np.ndarray
+    rate_hz: float
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    def frames(self, transformer: Any) -> np.ndarray:
+        return transformer.fit_transform([(self.samples, self.rate_hz)])[0]
+
+    def columns(self, frames: np.ndarray, hop_s: float) -> tuple[np.ndarray, np.ndarray]:
+        """Frames and their times, averaged in runs if there are too many to show."""
+        times_s = FrameGrid(self.duration_s, hop_s).times_s[0] + hop_s * np.arange(len(frames))
+        starts = _run_starts(len(frames))
+        counts = np.diff(starts, append=len(frames))
+        means = np.add.reduceat(frames, starts) / counts[:, None]
+        return means, np.add.reduceat(times_s, starts) / counts
+
+    def draw(self, axes: Axes, frames: np.ndarray, frequencies_hz: np.ndarray, label: str) -> None:
+        channel_image(axes, *self.columns(frames, _HOP_S), frequencies_hz, label)
+        axes.set_xlim(0, self.duration_s)
+
+    @cached_property
+    def spectrogram(self) -> tuple[np.ndarray, np.ndarray]:
+        transformer = features.AuditorySpectrogram(hop_s=_HOP_S)
+        return self.frames(transformer), transformer.center_frequencies_hz
+
+    @cached_property
+    def midbrain(self) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        transformer = features.ICRateProfile(stages=_MIDBRAIN_STAGES, n_channels=48, hop_s=_HOP_S)
+        maps = np.hsplit(self.frames(transformer), len(_MIDBRAIN_STAGES))
+        return dict(zip(_MIDBRAIN_STAGES, maps, strict=True)), transformer.center_frequencies_hz
+
+
+_Panel = Callable[[Axes, _Recording], None]
+
+
+def _run_starts(length: int) -> np.ndarray:
+    return np.arange(0, length, -(-length // _MOST_COLUMNS))
+
+
+def _waveform(axes: Axes, sound: _Recording) -> None:
+    starts = _run_starts(len(sound.samples))
+    extremes = [bound.reduceat(sound.samples, starts) for bound in (np.minimum, np.maximum)]
+    axes.plot(np.repeat(starts / sound.rate_hz, 2), np.ravel(extremes, "F"), linewidth=0.6)
+    axes.set(xlabel="Time (s)", ylabel="Amplitude (full scale 1)", xlim=(0, sound.duration_s))
+
+
+def _channel_map(name: str, label: str, axis: str = "center", **settings: Any) -> _Panel:
+    def draw(axes: Axes, sound: _Recording) -> None:
+        transformer = getattr(features, name)(hop_s=_HOP_S, **settings)
+        frequencies_hz = getattr(transformer, f"{axis}_frequencies_hz")
+        sound.draw(axes, sound.frames(transformer), frequencies_hz, label)
+
+    return draw
+
+
+def _auditory_spectrogram(axes: Axes, sound: _Recording) -> None:
+    frames, frequencies_hz = sound.spectrogram
+    sound.draw(axes, np.cbrt(frames), frequencies_hz, "Response (cube root)")
+
+
+def _rate_scale(axes: Axes, sound: _Recording) -> None:
+    cortex = CorticalParameters(frame_rate_hz=1 / _HOP_S, edge_filters=False)
+    image = plot_rate_scale(axes, rate_scale_profile(sound.spectrogram[0], cortex), cortex)
+    axes.figure.colorbar(image, ax=axes, label="Mean magnitude", pad=0.02)
+
+
+def _midbrain_map(stage: str) -> _Panel:
+    return lambda axes, sound: sound.draw(axes, sound.midbrain[0][stage], sound.midbrain[1], _RATE)
+
+
+def _rate_profiles(axes: Axes, sound: _Recording) -> None:
+    maps, frequencies_hz = sound.midbrain
+    for stage, frames in maps.items():
+        axes.semilogx(frequencies_hz, frames.mean(axis=0), label=stage)
+    plain_log_ticks(axes.xaxis)
+    axes.set(xlabel="Characteristic frequency (Hz)", ylabel=_RATE, ylim=(0, None))
+    axes.legend(fontsize="small")
+
+
+def _feature_map(transformer: Any) -> _Panel:
+    def draw(axes: Axes, sound: _Recording) -> None:
+        frames = np.asarray(sound.frames(transformer))
+        if frames.ndim != 2:
+            raise InputError(
+                f"{type(transformer).__name__} gives shape {frames.shape} for a sound: "
+                "plot a transformer that gives (n_frames, n_features), without Pool"
+            )
+        settings = transformer.get_params().items()
+        hops_s = [value for key, value in settings if key.rpartition("__")[2] == "hop_s"]
+        hop_s = hops_s[0] if hops_s else sound.duration_s / len(frames)
+        values, times_s = sound.columns(frames, hop_s)
+        edges = cell_edges(times_s, lone_width=hop_s), np.arange(frames.shape[1] + 1) - 0.5
+        mesh = axes.pcolormesh(*edges, values.T, cmap="magma", rasterized=True)
+        axes.set(xlabel="Time (s)", ylabel="Feature (column)", xlim=(0, sound.duration_s))
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.figure.colorbar(mesh, ax=axes, label="Value", pad=0.02)
+
+    return draw
+
+
+_PANELS: dict[str, tuple[str, _Panel]] = {
+    "waveform": ("Waveform", _waveform),
+    "mean-rate": ("Mean rate (Seneff)", _channel_map("MeanRate", _RATE)),
+    "synchrony": ("Synchrony (Seneff)", _channel_map("SeneffSynchrony", "Synchrony")),
+    "firing-rate": (
+        "Firing rate (Meddis)",
+        _channel_map("FiringRateDCT", _RATE, n_coefficients=None),
+    ),
+    "ipih": (
+        "Interpeak intervals (Brown)",
+        _channel_map(
+            "IPIHDCT", "Mean count", "band", n_coefficients=None, n_bands=60, band_high_hz=4500
+        ),
+    ),
+    "auditory-spectrogram": ("Auditory spectrogram (Ru)", _auditory_spectrogram),
+    "rate-scale": ("Cortical rate and scale (Ru)", _rate_scale),
+    "nerve": ("Auditory nerve (Zilany)", _midbrain_map("nerve")),
+    "band-pass": ("Band-pass midbrain cells (Carney)", _midbrain_map("band-pass")),
+    "band-reject": ("Band-reject midbrain cells (Carney)", _midbrain_map("band-reject")),
+    "profiles": ("Nerve and midbrain rate profiles (Carney)", _rate_profiles),
+}
+
+#: What `plot_representations` draws by default.
+REPRESENTATIONS = tuple(_PANELS)
+
+
+def plot_representations(
+    audio: Any,
+    representations: str | Sequence[Any] = REPRESENTATIONS,
+    *,
+    channel: int | None = None,
+    out: PathLike | None = None,
+) -> Figure:
+    """Draw a recording as the models hear it, each at its paper's level.
+
+    Parameters
+    ----------
+    audio : path or (samples, rate)
+    representations : sequence of str or transformers, or names joined by commas
+        A panel for each. A name is one of `REPRESENTATIONS`, or else anything that `feature_set`
+        takes. A name that is both means the plain map: pass ``feature_set(name)`` for the other.
+    channel : int, optional
+        One channel of a multichannel recording, in place of their mean.
+    out : path, optional
+        A file to write as well. Its extension, such as .png, .svg or .pdf, gives the format.
+
+    Examples
+    --------
+    >>> sound = np.sin(np.arange(4000))
+    >>> plot_representations((sound, 8000), ["waveform", "synchrony"]).axes[1].get_ylabel()
+    'Frequency (Hz)'
+    """
+    if isinstance(representations, str):
+        representations = [name.strip() for name in representations.split(",") if name.strip()]
+    elif hasattr(representations, "fit_transform"):
+        representations = [representations]
+    panels = [_find_panel(representation) for representation in representations]
+    if not panels:
+        raise InputError(f"there is nothing to plot: name some of {', '.join(REPRESENTATIONS)}")
+    if channel is not None:
+        check_number("channel", channel, 0, whole=True)
+    n_columns = 1 if len(panels) <= 4 else 2
+    n_rows = -(-len(panels) // n_columns)
+    width, height = _PANEL_INCHES
+    figure = Figure((width * n_columns, height * n_rows + 0.3), layout="constrained")
+    if out is not None:
+        formats = [f".{extension}" for extension in ("png", "svg", "pdf", "jpg", "jpeg", "eps")]
+        check_choice(f"the extension of {out}", Path(out).suffix.lower(), formats)
+    sound = _Recording(*load_audio(audio, channel=channel))
+    grid = figure.add_gridspec(n_rows, n_columns)
+    for index, (title, draw) in enumerate(panels):
+        axes = figure.add_subplot(grid[index % n_rows, index // n_rows])
+        draw(axes, sound)
+        axes.set_title(title, loc="left", parse_math=False)
+    if out is not None:
+        save_figure(figure, out)
+    return figure
+
+
+def _find_panel(representation: Any) -> tuple[str, _Panel]:
+    if hasattr(representation, "fit_transform"):
+        return type(representation).__name__, _feature_map(clone(representation))
+    if (name := str(representation)) in _PANELS:
+        return _PANELS[name]
+    try:
+        return f"Feature set {name}", _feature_map(features.feature_set(name))
+    except InputError as error:
+        raise InputError(f"{error}. Or plot one of {', '.join(REPRESENTATIONS)}") from error

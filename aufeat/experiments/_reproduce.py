@@ -1,0 +1,77 @@
+"""Run one paper's experiments by name, and write what they find."""
+
+import inspect
+import json
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import aufeat
+from aufeat._errors import InputError, check_choice
+from aufeat._files import PathLike, atomic_write, explain_write_error
+
+from ._figures import save_figure
+from ._findings import Reproduction
+
+#: The names that `reproduce` takes.
+PAPERS = ("seneff", "brown", "ru", "carney")
+_FORMAT_VERSION = 1
+
+
+def reproduce(paper: str, out: PathLike | None = None, **options: Any) -> Reproduction:
+    """Repeat a paper's experiments, and set our values beside its own.
+
+    Parameters
+    ----------
+    paper : {"seneff", "brown", "ru", "carney"}
+    out : path, optional
+        A folder for ``PAPER-findings.json`` and each figure, as ``PAPER-NAME.png`` and ``.svg``.
+    **options
+        "brown" takes `corpus`, `data_dir`, `seed` and `n_jobs`, for its digit test. "carney" takes
+        `data_dir`, where it looks for real vowels.
+
+    Returns
+    -------
+    Reproduction
+        Print it for a table of the findings.
+
+    Examples
+    --------
+    >>> reproduce("seneff").findings[0].quantity
+    'Range of centre frequencies'
+    """
+    check_choice("paper", paper, PAPERS)
+    experiments = import_module(f"{__package__}._{paper}").reproduce
+    accepted = inspect.signature(experiments).parameters
+    if unknown := [name for name in options if name not in accepted]:
+        raise InputError(
+            f"{', '.join(unknown)} does not apply to {paper}, which takes "
+            f"{', '.join(accepted) or 'no options'}: leave it out"
+        )
+    if out is not None:
+        # Find out now, and not after minutes of work.
+        try:
+            Path(out).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise explain_write_error(error, out) from error
+    result = experiments(**options)
+    if out is not None:
+        _write(result, paper, Path(out))
+    return result
+
+
+def _write(result: Reproduction, paper: str, folder: Path) -> None:
+    record = {
+        "format_version": _FORMAT_VERSION,
+        "aufeat_version": aufeat.__version__,
+        "paper": paper,
+        "findings": [asdict(finding) for finding in result.findings],
+    }
+    # A verdict may be one of numpy's booleans.
+    text = json.dumps(record, indent=2, ensure_ascii=False, default=bool)
+    with atomic_write(folder / f"{paper}-findings.json") as stream:
+        stream.write(f"{text}\n".encode())
+    for stem, figure in result.figures.items():
+        for extension in ("png", "svg"):
+            save_figure(figure, folder / f"{paper}-{stem}.{extension}")
