@@ -3,6 +3,7 @@
 from ._formants import formant_tracks
 from ._intervals import IntervalReadout as IntervalReadout
 from ._intervals import band_edges as band_edges
+from ._intervals import frame_samples as frame_samples
 from ._intervals import interval_histograms, smoothed_root_autocorrelation
 from ._model import MeddisModel, MeddisState
 from ._parameters import SAMPLE_RATE_HZ as SAMPLE_RATE_HZ

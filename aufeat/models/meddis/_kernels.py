@@ -65,7 +65,9 @@ def middle_ear(
 @inline
 def _resonate(x: Lanes, pole: Lanes, z: Lanes) -> Lanes:
     """z ← pole · z + x, on (real, imaginary) pairs: in float32, far truer than a biquad."""
-    return x + pole[0] * z[0] - pole[1] * z[1], pole[0] * z[1] + pole[1] * z[0]
+    # Either term of a bare sum of two products may be fused, and the copies of an unrolled loop
+    # choose differently. Starting from 0 fixes the choice, so rounding is the same in any chunk.
+    return x + pole[0] * z[0] - pole[1] * z[1], 0.0 + pole[0] * z[1] + pole[1] * z[0]
 
 
 @inline
@@ -171,7 +173,7 @@ def synapse(
         vacancy = maximum(d.MAX_VESICLES - free, 0.0)
         returning = STEP_S * d.REPROCESS_PER_S * reprocessing
         free = maximum(free + ((STEP_S * d.REPLENISH_PER_S + returning) * vacancy - ejected), 0.0)
-        reprocessing += STEP_S * d.REUPTAKE_PER_S * cleft - returning * vacancy
+        reprocessing = reprocessing + STEP_S * d.REUPTAKE_PER_S * cleft - returning * vacancy
         cleft += ejected - STEP_S * (d.LOSS_PER_S + d.REUPTAKE_PER_S) * cleft
         store(signals, (LOW_RELEASE + fiber, i, 0), minimum(ejected, 1.0) * (alive / STEP_S))
     for row, value in enumerate((calcium, free, cleft, reprocessing)):
