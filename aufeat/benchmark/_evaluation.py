@@ -149,7 +149,7 @@ class Evaluation:
             back_end.assess, lambda job: (job[1], trains[job[0]], devs[job[0]]), jobs, "tuning"
         ):
             grid = grids[fold] = [*(grids[fold] or ()), *points]
-            if points and best_settings(grid) == best_settings(points):
+            if best_settings(grid) == best_settings(points):
                 models[fold] = model
             if candidate is candidates[-1]:
                 self._bench.store.put(self._fold_keys[fold], grid)

@@ -1,6 +1,7 @@
 """Scoring and the bootstrap. In an array of replicates, the first is the data as they are."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Literal, NamedTuple
 
@@ -34,6 +35,7 @@ def pair_words(text: str, answer: str, scoring: Scoring) -> list[tuple[str | Non
     return align_words(text.split(), answer.split())
 
 
+@lru_cache(maxsize=2**16)
 def tally(text: str, answer: str, scoring: Scoring) -> tuple[int, int]:
     """The points that an answer wins, and the most that it could. An insertion costs one."""
     pairs = pair_words(text, answer, scoring)

@@ -1,5 +1,6 @@
 """Classify the vowels of unheard talkers, over SNR and over level."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -144,15 +145,10 @@ class _Classification:
     def identity(self) -> str:
         return fingerprint(list(map(identity, self.classifiers.values())), self.segment_counts)
 
-    def _grid(self) -> list[Settings]:
-        return [
-            {"n_segments": count, "classifier": name}
-            for count in self.segment_counts
-            for name in self.classifiers
-        ]
-
     def candidates(self) -> list[Settings]:
-        return self._grid() if len(self._grid()) > 1 else []
+        """One for each pooling, which then serves every classifier."""
+        has_choice = len(self.segment_counts) * len(self.classifiers) > 1
+        return [{"n_segments": count} for count in self.segment_counts] if has_choice else []
 
     def assess(self, candidate: Settings, train: Heard, dev: Heard) -> tuple[list[Settings], Any]:
         labels = np.array([token.text for token in train.tokens])
@@ -160,22 +156,24 @@ class _Classification:
         if (n_talkers := len(set(talkers))) < 2:
             raise InputError("tuning needs two or more training talkers: add some, or do not tune")
         table = _table(train, candidate["n_segments"])
-        folds = GroupKFold(min(_INNER_FOLDS, n_talkers))
-        classifier = self.classifiers[candidate["classifier"]]
-        try:
-            answers = cross_val_predict(classifier, table, labels, groups=talkers, cv=folds)
-        except ValueError:
-            if candidate["classifier"] != "qda":
-                raise
-            return [], None  # Some vowel has too few tokens for a covariance of its own.
-        return [candidate | {"accuracy": float(100 * np.mean(answers == labels))}], None
+        folds = list(GroupKFold(min(_INNER_FOLDS, n_talkers)).split(table, groups=talkers))
+        fewest = min(min(Counter(labels[inner]).values()) for inner, _ in folds)
+        points = []
+        for name, classifier in self.classifiers.items():
+            # A vowel's own covariance takes more tokens than there are discriminants.
+            if name != "qda" or fewest >= len(set(labels)):
+                answers = cross_val_predict(classifier, table, labels, cv=folds)
+                accuracy = float(100 * np.mean(answers == labels))
+                points.append(candidate | {"classifier": name, "accuracy": accuracy})
+        return points, None
 
     def fit(self, settings: Settings, train: Heard, n_jobs: int | None) -> Any:
-        settings = settings or self._grid()[0]
-        model = clone(self.classifiers[settings["classifier"]])
-        model.fit(_table(train, settings["n_segments"]), [token.text for token in train.tokens])
+        model = clone(self.classifiers[settings.get("classifier", next(iter(self.classifiers)))])
+        model.fit(self._pooled(settings, train), [token.text for token in train.tokens])
         return model
 
     def predict(self, model: Any, settings: Settings, heard: Heard) -> list[str]:
-        table = _table(heard, (settings or self._grid()[0])["n_segments"])
-        return [str(label) for label in model.predict(table)]
+        return [str(label) for label in model.predict(self._pooled(settings, heard))]
+
+    def _pooled(self, settings: Settings, heard: Heard) -> np.ndarray:
+        return _table(heard, settings.get("n_segments", self.segment_counts[0]))

@@ -1,0 +1,55 @@
+import itertools
+import os
+import signal
+
+import pytest
+from distributed import LocalCluster
+from sklearn.pipeline import make_pipeline
+
+from aufeat import FramePCA, MeanRate, run_digits, run_vowels
+from aufeat._cluster import cluster
+from aufeat.benchmark._mixing import Mixer
+
+FEATURES = {"a": make_pipeline(MeanRate(), FramePCA(n_components=4))}
+
+
+@pytest.fixture(scope="module")
+def local():
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as started:
+        yield started
+
+
+@pytest.mark.parametrize("kill", [False, True], ids=["whole", "worker killed"])
+@pytest.mark.parametrize("task", ["digits", "vowels"])
+def test_a_cluster_gives_the_same_results(local, quick, vowels, findings, monkeypatch, task, kill):
+    def run():
+        if task == "digits":
+            return findings(run_digits(FEATURES, **quick, tune=True))
+        options = {"noises": "white", "snrs_db": "clean,0,-15", "levels_db_spl": [40]}
+        return findings(run_vowels(FEATURES, corpus=vowels(), **options))
+
+    expected = run()
+    local.wait_for_workers(2, timeout=120)
+    victim = local.workers[0].pid
+    counter, sound = itertools.count(), Mixer.sound
+
+    def killing(mixer, mixture):
+        # By now the first test batches are with the workers.
+        if kill and next(counter) == 70:
+            os.kill(victim, signal.SIGKILL)
+        return sound(mixer, mixture)
+
+    monkeypatch.setattr(Mixer, "sound", killing)
+    n_done = local.scheduler.n_tasks
+    with cluster(local.scheduler_address):
+        assert run() == expected
+    assert local.scheduler.n_tasks > n_done + 10
+    assert next(counter) > 70 or not kill
