@@ -38,9 +38,9 @@ class Reproduction:
     figures: dict[str, Figure] = field(default_factory=dict)
 
     def __rich__(self) -> Table:
-        table = Table(box=box.HORIZONTALS, show_lines=True, caption_justify="left")
-        for heading in ("Quantity", "Ours", "Paper"):
-            table.add_column(heading, overflow="fold")
+        table = Table(box=box.HORIZONTALS, show_lines=True, expand=True, caption_justify="left")
+        for heading, ratio in (("Quantity", 2), ("Ours", 1), ("Paper", 1)):
+            table.add_column(heading, ratio=ratio, overflow="fold")
         table.add_column("Reproduced", no_wrap=True)
         for finding in self.findings:
             quantity = Text(finding.quantity)

@@ -81,13 +81,18 @@ def _waveform(axes: Axes, sound: _Recording) -> None:
     axes.set(xlabel="Time (s)", ylabel="Amplitude (full scale 1)", xlim=(0, sound.duration_s))
 
 
-def _channel_map(name: str, label: str, axis: str = "center", **settings: Any) -> _Panel:
+def _channel_map(name: str, label: str, **settings: Any) -> _Panel:
     def draw(axes: Axes, sound: _Recording) -> None:
         transformer = getattr(features, name)(hop_s=_HOP_S, **settings)
-        frequencies_hz = getattr(transformer, f"{axis}_frequencies_hz")
-        sound.draw(axes, sound.frames(transformer), frequencies_hz, label)
+        sound.draw(axes, sound.frames(transformer), transformer.center_frequencies_hz, label)
 
     return draw
+
+
+def _intervals(axes: Axes, sound: _Recording) -> None:
+    transformer = features.IPIHDCT(n_coefficients=None, n_bands=60, band_high_hz=4500, hop_s=_HOP_S)
+    heights = np.sqrt(sound.frames(transformer).clip(0))
+    sound.draw(axes, heights, transformer.band_frequencies_hz, "Histogram (square root)")
 
 
 def _auditory_spectrogram(axes: Axes, sound: _Recording) -> None:
@@ -141,14 +146,9 @@ _PANELS: dict[str, tuple[str, _Panel]] = {
     "synchrony": ("Synchrony (Seneff)", _channel_map("SeneffSynchrony", "Synchrony")),
     "firing-rate": (
         "Firing rate (Meddis)",
-        _channel_map("FiringRateDCT", _RATE, n_coefficients=None),
+        _channel_map("FiringRateDCT", "Hann-weighted rate (spikes/s)", n_coefficients=None),
     ),
-    "ipih": (
-        "Interpeak intervals (Brown)",
-        _channel_map(
-            "IPIHDCT", "Mean count", "band", n_coefficients=None, n_bands=60, band_high_hz=4500
-        ),
-    ),
+    "ipih": ("Interpeak intervals (Brown)", _intervals),
     "auditory-spectrogram": ("Auditory spectrogram (Ru)", _auditory_spectrogram),
     "rate-scale": ("Cortical rate and scale (Ru)", _rate_scale),
     "nerve": ("Auditory nerve (Zilany)", _midbrain_map("nerve")),

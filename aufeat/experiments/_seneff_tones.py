@@ -19,7 +19,8 @@ _UNIT_PEAK_DB_SPL = 20 * np.log10(np.sqrt(0.5) / 20e-6)
 _RAMP_S = 0.0025
 _LEVELS_DB = (-50, -40, -30, -20, -10)
 # The paper does not give these.
-_PROBE_DB, _GAP_MS, _WINDOW_MS = -30, 20, 10
+_PROBE_DB, _GAP_MS, _WINDOW_CYCLES = -30, 20, 20
+_PEDESTAL_HZ = 2050
 
 _model = cache(SeneffModel)
 
@@ -96,8 +97,8 @@ def tone_onsets(result: Reproduction) -> None:
             "Overshoot that is left after 50 ms",
             f"{_listed(100 * left)} %",
             "steady by about 50 ms",
-            bool(left.max() <= 0.2),
-            "At most 20 % at the same levels. The paper says this of real fibres",
+            None,
+            "At the same levels. The paper says this of real fibres, and gives none for its model",
         ),
     ]
 
@@ -131,51 +132,55 @@ def forward_masking(result: Reproduction) -> None:
             f"{recovery_ms:.0f} ms",
             "120 ms",
             bool(abs(recovery_ms / 120 - 1) <= 0.2),
-            "Within 20 %, over gaps of 20 to 160 ms",
+            "Within 20 %. Ours is of the test tone's response; the paper's is of the synapse alone",
         ),
     ]
 
 
-def _pedestal(level_db: float, step_db: float) -> np.ndarray:
-    """The response to an abrupt 2 kHz tone that steps up after 150 ms, less the filter's delay."""
-    sound = _burst(2000, 200, level_db, ramp_s=0)
-    sound[150 * _PER_MS :] *= 10 ** (step_db / 20)
-    return channel_rate(sound, 2000)[_PER_MS:]
+def _pedestal_rates(level_db: float, step_db: float, cycles: int = _WINDOW_CYCLES) -> list[float]:
+    """The rate after an abrupt tone's onset, and before and after a step 150 ms into it."""
+    step, window = 150 * _PER_MS, round(cycles * RATE_HZ / _PEDESTAL_HZ)
+    sound = _burst(_PEDESTAL_HZ, 200, level_db, ramp_s=0)
+    sound[step:] *= 10 ** (step_db / 20)
+    rate = channel_rate(sound, _PEDESTAL_HZ)
+    # The filter delays each change by about a millisecond.
+    return [rate[start:][:window].mean() for start in (_PER_MS, step - window, step + _PER_MS)]
 
 
 def incremental_responses(result: Reproduction) -> None:
     """Fig. 7: 3 dB steps at the onset of a tone, and 150 ms into it."""
     levels_db = np.arange(-60, -9, 5)
-    stepped = [_pedestal(level_db, 3) for level_db in levels_db]
-    onset, steady, after = (
-        np.array([_mean(rate, start_ms, _WINDOW_MS) for rate in stepped])
-        for start_ms in (0, 149 - _WINDOW_MS, 150)
-    )
-    louder = np.array([_mean(_pedestal(level_db + 3, 0), 0, _WINDOW_MS) for level_db in levels_db])
+    onset, steady, after = np.transpose([_pedestal_rates(level, 3) for level in levels_db])
+    louder = np.array([_pedestal_rates(level + 3, 0)[0] for level in levels_db])
+    brief = np.array([_pedestal_rates(level, 0, cycles=8)[0] for level in levels_db])
     at_onset, at_steady = louder - onset, after - steady
-    ratios, increments = onset / steady, at_onset / at_steady
-    slope = onset @ steady / (steady @ steady)
+    slope, brief_slope = np.array([onset, brief]) @ steady / (steady @ steady)
+    weak, strong = (
+        at_onset[chosen].sum() / at_steady[chosen].sum()
+        for chosen in (levels_db <= -45, levels_db >= -25)
+    )
     result.findings += [
         Finding(
             "Onset rate over steady rate",
-            f"{slope:.2f} ({ratios.min():.1f} to {ratios.max():.1f} by level)",
-            "3.0, fairly constant (2.5 in real fibres)",
+            f"{slope:.2f}",
+            "3.0 (2.5 in real fibres)",
             bool(abs(slope - 3) <= 0.3),
-            f"Slope within 0.3, from -60 to -10 dB. The {_WINDOW_MS} ms window is our choice",
+            "The slope from -60 to -10 dB, within 0.3. The paper gives no window: ours is 10 ms, "
+            f"and 4 ms gives {brief_slope:.2f}",
         ),
         Finding(
-            "Onset increment over steady increment, at -60 dB",
-            f"{increments[0]:.2f}",
+            "Onset increment over steady increment, for weak tones",
+            f"{weak:.2f}",
             "slightly above 1",
-            bool(1 < increments[0] <= 1.3),
-            "From 1 to 1.3",
+            bool(1 < weak <= 1.3),
+            "From 1 to 1.3, over -60 to -45 dB",
         ),
         Finding(
-            "Onset increment over steady increment, at -10 dB",
-            f"{increments[-1]:.2f}",
+            "Onset increment over steady increment, for strong tones",
+            f"{strong:.2f}",
             "significantly smaller",
-            bool(increments[-1] < 0.8 * increments[0]),
-            "At least 20 % below the ratio at -60 dB",
+            bool(strong < 0.8 * weak),
+            "At least 20 % below that for weak tones, over -25 to -10 dB",
         ),
     ]
     figure = result.figures["increments"] = Figure((9, 3.8), layout="constrained")

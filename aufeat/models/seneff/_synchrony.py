@@ -127,7 +127,7 @@ class SynchronyDetector:
                 lagged,
                 out,
             )
-        state.recent_rates[:] = max(head, rates, key=len)[-_LONGEST_LAG:]
+        state.recent_rates[:] = (rates if len(rates) > _LONGEST_LAG else head)[-_LONGEST_LAG:]
         return synchrony
 
 
