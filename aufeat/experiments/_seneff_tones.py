@@ -149,7 +149,7 @@ def _pedestal_rates(level_db: float, step_db: float, cycles: int = _WINDOW_CYCLE
 
 def incremental_responses(result: Reproduction) -> None:
     """Fig. 7: 3 dB steps at the onset of a tone, and 150 ms into it."""
-    levels_db = np.arange(-60, -9, 5)
+    levels_db = np.arange(-60.0, -9, 5)
     onset, steady, after = np.transpose([_pedestal_rates(level, 3) for level in levels_db])
     louder = np.array([_pedestal_rates(level + 3, 0)[0] for level in levels_db])
     brief = np.array([_pedestal_rates(level, 0, cycles=8)[0] for level in levels_db])
