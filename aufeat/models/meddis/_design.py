@@ -32,8 +32,9 @@ CILIA_GAIN = 0.08
 CILIA_TIME_CONSTANT_S = 1.2e-4
 LEAK_SIEMENS = 0.8e-9
 TRANSDUCER_SIEMENS = 6e-9
-GATE_OFFSETS_M = (5e-9, 1e-9)
-GATE_WIDTHS_M = (30e-9, 1e-9)
+GATE_WIDTH_M = 30e-9
+# exp(offset / width) of each gate: 5 nm in 30 nm, and 1 nm in 1 nm.
+GATE_RATIOS = (math.exp(5 / 30), math.e)
 POTASSIUM_SIEMENS = 2e-8
 CAPACITANCE_F = 4e-12
 
@@ -81,7 +82,7 @@ class Coefficients(NamedTuple):
     """What the kernel reads. The last axis of every array is padded lanes."""
 
     ear: Ear
-    linear: np.ndarray  # (3, lanes): the pole's real and imaginary parts, and the gain
+    linear: np.ndarray  # (3, lanes): the pole's real part, -(imaginary part)², and the gain
     before_compression: np.ndarray
     after_compression: np.ndarray
     alive: np.ndarray  # 0 in a dead region, else 1
@@ -122,7 +123,7 @@ def _gammatone(
     turn = np.exp(2j * np.pi * center_hz * STEP_S)
     pole = np.exp(-2 * np.pi * bandwidth_hz * STEP_S) * turn
     section_gain = abs(1 / (1 - pole / turn) + 1 / (1 - pole.conj() / turn)) / 2
-    return to_lanes([pole.real, pole.imag, gain / section_gain**3])
+    return to_lanes([pole.real, -(pole.imag**2), gain / section_gain**3])
 
 
 def _ohc_gains(loss: HearingLoss, best_hz: np.ndarray) -> np.ndarray:
@@ -176,7 +177,7 @@ def design(parameters: MeddisParameters) -> Coefficients:
 
 def resting_hair_cell(coefficients: Coefficients) -> tuple[float, float]:
     """The potential and the share of open calcium channels in silence."""
-    first, second = (math.exp(u / s) for u, s in zip(GATE_OFFSETS_M, GATE_WIDTHS_M, strict=True))
+    first, second = GATE_RATIOS
     apical = LEAK_SIEMENS + TRANSDUCER_SIEMENS / (1 + first * (1 + second))
     potential_v = (
         POTASSIUM_SIEMENS * coefficients.potassium_v + apical * coefficients.endocochlear_v

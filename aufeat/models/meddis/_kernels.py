@@ -4,17 +4,20 @@ Each stage runs over a short block for one vector of channels, with its state in
 reads one row of `signals`, (n_signals, BLOCK, N_LANES), and writes the next.
 """
 
+import math
+
 import numpy as np
 
 from aufeat.dsp import (
     N_LANES,
     Lanes,
+    exp2,
     flush_denormals,
     inline,
     kernel,
     lane_sum,
     load,
-    log,
+    log2,
     maximum,
     minimum,
     restore_denormals,
@@ -25,24 +28,17 @@ from aufeat.dsp import (
 from . import _design as d
 from ._design import EFFERENT_DELAY_SAMPLES, REFRACTORY_SAMPLES, STEP_S, Coefficients, Ear, Loop
 
-# Shorter than the efferents' delay, so a block never needs its own feedback.
-BLOCK = 63
-N_SIGNALS = 10
-STAPES, MEMBRANE, CILIA, POTENTIAL, LOW_RELEASE, HIGH_RELEASE, RATE = range(7)
-_SCRATCH, _INFLUX, _REFLEX_DRIVE = range(7, N_SIGNALS)
-# The gates are fully open or shut, to float32's precision, beyond this exponent.
-_LARGEST_EXPONENT = 16.0
-
-
-@inline
-def _bounded_exp(x: Lanes) -> Lanes:
-    """exp(x) within 2e-5 up to ±8, and less truly to ±16: cheaper than the full-range one."""
-    x = x * (1 / 32)
-    square = x * x
-    y = (1 + x) + square * ((1 / 2 + x * (1 / 6)) + square * (1 / 24 + x * (1 / 120)))
-    for _ in range(5):
-        y *= y
-    return y
+# It divides the efferents' delay, and the signals of a block fit the first-level cache.
+BLOCK = 49
+N_SIGNALS = 9
+STAPES, MEMBRANE, CILIA, POTENTIAL, LOW_RELEASE, HIGH_RELEASE = range(6)
+_SCRATCH, _INFLUX, _REFLEX_DRIVE = range(6, N_SIGNALS)
+#: The last stage writes to the response, and has no row.
+RATE = -1
+# The gates are fully open or shut, to float32's precision, beyond this power of 2.
+_LARGEST_EXPONENT = 40.0
+_LOG2_E = math.log2(math.e)
+_HALF_LOG_OPENING_RATIO = math.log(d.OPENING_RATIO) / 2
 
 
 @inline
@@ -63,28 +59,34 @@ def middle_ear(
 
 
 @inline
-def _resonate(x: Lanes, pole: Lanes, z: Lanes) -> Lanes:
-    """z ← pole · z + x, on (real, imaginary) pairs: in float32, far truer than a biquad."""
+def _resonate(x: Lanes, real: Lanes, coupling: Lanes, z: Lanes) -> Lanes:
+    """A complex pole whose imaginary part is scaled: in float32, far truer than a biquad."""
     # Either term of a bare sum of two products may be fused, and the copies of an unrolled loop
     # choose differently. Starting from 0 fixes the choice, so rounding is the same in any chunk.
-    return x + pole[0] * z[0] - pole[1] * z[1], 0.0 + pole[0] * z[1] + pole[1] * z[0]
+    return x + z[1] + real * z[0], 0.0 + coupling * z[0] + real * z[1]
 
 
 @inline
-def gammatone(
-    source: np.ndarray, target: np.ndarray, bank: np.ndarray, state: np.ndarray, lane: int, n: int
-) -> None:
-    """Three equal resonators in cascade."""
-    pole, gain = (load(bank, (0, lane)), load(bank, (1, lane))), load(bank, (2, lane))
+def gammatone(x: Lanes, bank: np.ndarray, lane: int, z: Lanes) -> tuple[Lanes, Lanes]:
+    """Three equal resonators in cascade. Returns the output and the new state."""
+    real, coupling = load(bank, (0, lane)), load(bank, (1, lane))
+    first = _resonate(x, real, coupling, z[:2])
+    second = _resonate(first[0], real, coupling, z[2:4])
+    third = _resonate(second[0], real, coupling, z[4:])
+    return load(bank, (2, lane)) * third[0], first + second + third
+
+
+@inline
+def _recall(state: np.ndarray, lane: int) -> Lanes:
     first = load(state, (0, lane)), load(state, (1, lane))
     second = load(state, (2, lane)), load(state, (3, lane))
     third = load(state, (4, lane)), load(state, (5, lane))
-    for i in range(n):
-        first = _resonate(load(source, (i, 0)), pole, first)
-        second = _resonate(first[0], pole, second)
-        third = _resonate(second[0], pole, third)
-        store(target, (i, 0), gain * third[0])
-    for row, value in enumerate(first + second + third):
+    return first + second + third
+
+
+@inline
+def _keep(state: np.ndarray, lane: int, values: Lanes) -> None:
+    for row, value in enumerate(values):
         store(state, (row, lane), value)
 
 
@@ -92,37 +94,43 @@ def gammatone(
 def broken_stick(path: np.ndarray, scratch: np.ndarray, n: int) -> None:
     """Linear up to the knee, which is at 1, and a power law beyond."""
     for i in range(n):
-        store(scratch, (i, 0), log(maximum(abs(load(path, (i, 0))), 1.0)))
+        store(scratch, (i, 0), log2(maximum(abs(load(path, (i, 0))), 1.0)))
     for i in range(n):
-        limit = _bounded_exp(d.COMPRESSION_EXPONENT * load(scratch, (i, 0)))
+        limit = exp2(d.COMPRESSION_EXPONENT * load(scratch, (i, 0)))
         store(path, (i, 0), minimum(maximum(load(path, (i, 0)), -limit), limit))
 
 
 @inline
 def basilar_membrane(
-    signals: np.ndarray, c: Coefficients, state: np.ndarray, lane: int, n: int
+    signals: np.ndarray, c: Coefficients, moc: np.ndarray, state: np.ndarray, lane: int, n: int
 ) -> None:
-    """The dual-resonance nonlinear (DRNL) filter. `_SCRATCH` holds the nonlinear path's input."""
-    path, membrane = signals[_SCRATCH], signals[MEMBRANE]
-    gammatone(path, path, c.before_compression, state[1], lane, n)
-    broken_stick(path, membrane, n)
-    gammatone(path, path, c.after_compression, state[2], lane, n)
-    gammatone(signals[STAPES], membrane, c.linear, state[0], lane, n)
+    """The dual-resonance nonlinear (DRNL) filter: a linear path plus a compressive one."""
+    path = signals[_SCRATCH]
+    before = _recall(state[0], lane)
     for i in range(n):
-        store(membrane, (i, 0), load(membrane, (i, 0)) + load(path, (i, 0)))
+        drive = load(signals, (STAPES, i, 0)) * load(moc, (i, lane))
+        filtered, before = gammatone(drive, c.before_compression, lane, before)
+        store(path, (i, 0), filtered)
+    _keep(state[0], lane, before)
+    broken_stick(path, signals[MEMBRANE], n)
+    after, linear = _recall(state[1], lane), _recall(state[2], lane)
+    for i in range(n):
+        compressed, after = gammatone(load(path, (i, 0)), c.after_compression, lane, after)
+        passive, linear = gammatone(load(signals, (STAPES, i, 0)), c.linear, lane, linear)
+        store(signals, (MEMBRANE, i, 0), 0.0 + compressed + passive)
+    _keep(state[1], lane, after)
+    _keep(state[2], lane, linear)
 
 
 @inline
-def _gate(cilia_m: Lanes, offset_m: float, width_m: float) -> Lanes:
-    exponent = offset_m / width_m - cilia_m * (1 / width_m)
-    return _bounded_exp(minimum(maximum(exponent, -_LARGEST_EXPONENT), _LARGEST_EXPONENT))
+def apical_conductance(closing: Lanes) -> Lanes:
+    """The transducer's Boltzmann function of three states, from exp(-cilia / GATE_WIDTH_M).
 
-
-@inline
-def apical_conductance(cilia_m: Lanes) -> Lanes:
-    """The transducer channels: a Boltzmann function of three states."""
-    first = _gate(cilia_m, d.GATE_OFFSETS_M[0], d.GATE_WIDTHS_M[0])
-    second = _gate(cilia_m, d.GATE_OFFSETS_M[1], d.GATE_WIDTHS_M[1])
+    The second gate is 30 times as steep, so it is a power of the first. Overflow shuts both.
+    """
+    cube = closing * closing * closing
+    fifteenth = (cube * cube) * (cube * cube) * cube
+    first, second = d.GATE_RATIOS[0] * closing, d.GATE_RATIOS[1] * fifteenth * fifteenth
     return d.LEAK_SIEMENS + d.TRANSDUCER_SIEMENS / (1 + first * (1 + second))
 
 
@@ -135,15 +143,28 @@ def hair_cell(signals: np.ndarray, c: Coefficients, state: np.ndarray, lane: int
         cilia = d.CILIA_GAIN * (previous + d.CILIA_TIME_CONSTANT_S / STEP_S * (membrane - previous))
         previous = membrane
         store(signals, (CILIA, i, 0), cilia)
-        store(signals, (_SCRATCH, i, 0), apical_conductance(cilia))
     for i in range(n):
-        apical = STEP_S / d.CAPACITANCE_F * load(signals, (_SCRATCH, i, 0))
+        exponent = _LOG2_E / -d.GATE_WIDTH_M * load(signals, (CILIA, i, 0))
+        closing = exp2(minimum(maximum(exponent, -_LARGEST_EXPONENT), _LARGEST_EXPONENT))
+        store(signals, (_SCRATCH, i, 0), closing)
+    for i in range(n):
+        apical = STEP_S / d.CAPACITANCE_F * apical_conductance(load(signals, (_SCRATCH, i, 0)))
         potassium = STEP_S / d.CAPACITANCE_F * d.POTASSIUM_SIEMENS
         charge = apical * c.endocochlear_v + potassium * c.potassium_v
         potential = (1 - potassium - apical) * potential + charge
         store(signals, (POTENTIAL, i, 0), potential)
-    store(state, (0, lane), previous)
-    store(state, (1, lane), potential)
+    _keep(state, lane, (previous, potential))
+
+
+@inline
+def steady_opening(potential_v: Lanes) -> Lanes:
+    """The calcium channels' logistic curve, as a Padé form of tanh.
+
+    It is within 1e-5 from -90 to -25 mV, and the potential cannot leave that range.
+    """
+    x = d.OPENING_PER_V / 2 * potential_v + _HALF_LOG_OPENING_RATIO
+    square = x * x
+    return 0.5 + x * (945 + square * (105 + square)) / (1890 + square * (840 + 30 * square))
 
 
 @inline
@@ -152,10 +173,9 @@ def calcium_channels(signals: np.ndarray, state: np.ndarray, lane: int, n: int) 
     opening = load(state, (2, lane))
     for i in range(n):
         potential = load(signals, (POTENTIAL, i, 0))
-        steady = d.OPENING_RATIO / (d.OPENING_RATIO + _bounded_exp(-d.OPENING_PER_V * potential))
-        opening += STEP_S / d.OPENING_TIME_CONSTANT_S * (steady - opening)
-        flow = opening * opening * opening * (d.CALCIUM_REVERSAL_V - potential)
-        store(signals, (_INFLUX, i, 0), STEP_S * d.CALCIUM_SCALE * d.CALCIUM_SIEMENS * flow)
+        opening += STEP_S / d.OPENING_TIME_CONSTANT_S * (steady_opening(potential) - opening)
+        drive = STEP_S * d.CALCIUM_SCALE * d.CALCIUM_SIEMENS * (d.CALCIUM_REVERSAL_V - potential)
+        store(signals, (_INFLUX, i, 0), (opening * opening) * (opening * drive))
     store(state, (2, lane), opening)
 
 
@@ -163,26 +183,28 @@ def calcium_channels(signals: np.ndarray, state: np.ndarray, lane: int, n: int) 
 def synapse(
     signals: np.ndarray, fiber: int, alive: Lanes, state: np.ndarray, lane: int, n: int
 ) -> None:
-    """Calcium releases transmitter from a free pool; the cleft returns some by reprocessing."""
+    """Calcium releases transmitter from a free pool; the cleft returns some by reprocessing.
+
+    At any allowed potential, a step ejects under half a vesicle and the pool stays within bounds.
+    """
     retained = 1 - STEP_S / d.CALCIUM_TIME_CONSTANTS_S[fiber]
     calcium, free = load(state, (0, lane)), load(state, (1, lane))
     cleft, reprocessing = load(state, (2, lane)), load(state, (3, lane))
     for i in range(n):
         calcium = retained * calcium + load(signals, (_INFLUX, i, 0))
-        ejected = STEP_S * calcium * calcium * calcium * free
-        vacancy = maximum(d.MAX_VESICLES - free, 0.0)
+        release = (calcium * calcium) * (calcium * alive) * free
+        ejected, vacancy = STEP_S * release, d.MAX_VESICLES - free
         returning = STEP_S * d.REPROCESS_PER_S * reprocessing
-        free = maximum(free + ((STEP_S * d.REPLENISH_PER_S + returning) * vacancy - ejected), 0.0)
+        free += (STEP_S * d.REPLENISH_PER_S + returning) * vacancy - ejected
         reprocessing = reprocessing + STEP_S * d.REUPTAKE_PER_S * cleft - returning * vacancy
         cleft += ejected - STEP_S * (d.LOSS_PER_S + d.REUPTAKE_PER_S) * cleft
-        store(signals, (LOW_RELEASE + fiber, i, 0), minimum(ejected, 1.0) * (alive / STEP_S))
-    for row, value in enumerate((calcium, free, cleft, reprocessing)):
-        store(state, (row, lane), value)
+        store(signals, (LOW_RELEASE + fiber, i, 0), release)
+    _keep(state, lane, (calcium, free, cleft, reprocessing))
 
 
 @inline
 def refractoriness(
-    signals: np.ndarray, fiber: int, state: np.ndarray, position: int, lane: int, n: int
+    release: np.ndarray, rates: np.ndarray, state: np.ndarray, position: int, lane: int, n: int
 ) -> None:
     """Scale release by the chance of no spike in the last `REFRACTORY_SAMPLES`.
 
@@ -191,17 +213,16 @@ def refractoriness(
     ahead the products over the rest of the last lap; then come this lap's product and a gain.
     """
     so_far = load(state, (REFRACTORY_SAMPLES, lane))
-    gain = load(state, (REFRACTORY_SAMPLES + 1, lane))
     row = position % REFRACTORY_SAMPLES
     for i in range(n):
-        rate = load(signals, (LOW_RELEASE + fiber, i, 0)) * load(state, (row, lane)) * so_far
-        store(signals, (RATE, i, 0), rate)
-        no_spike = 1 - STEP_S * rate
+        undamped = load(release, (i, 0)) * load(state, (row, lane))
+        store(rates, (i, lane), undamped * so_far)
+        no_spike = 1 - STEP_S * undamped * so_far
         store(state, (row, lane), no_spike)
         so_far *= no_spike
         row += 1
         if row == REFRACTORY_SAMPLES:
-            rest = gain
+            rest = load(state, (REFRACTORY_SAMPLES + 1, lane))
             while row:
                 row -= 1
                 rest *= load(state, (row, lane))
@@ -231,7 +252,7 @@ def periphery(
     signals: np.ndarray,
     response: np.ndarray,
 ) -> None:
-    """Advance every channel, and copy row `output` of the signals into `response`."""
+    """Advance every channel. `output` is `RATE`, or the row of the signals to give instead."""
     mode = flush_denormals()
     ear, membrane, cell, synapses, refractory, moc, reflex = state
     reflex_drive = signals[_REFLEX_DRIVE]
@@ -244,22 +265,20 @@ def periphery(
         for i in range(n if c.reflex.strength else 0):
             store(reflex_drive, (i, 0), single(0.0))
         for lane in range(0, response.shape[1], N_LANES):
-            for i in range(n):
-                attenuated = load(signals, (STAPES, i, 0)) * load(moc, (delayed + i, lane))
-                store(signals, (_SCRATCH, i, 0), attenuated)
-            basilar_membrane(signals, c, membrane, lane, n)
+            basilar_membrane(signals, c, moc[delayed:], membrane, lane, n)
             hair_cell(signals, c, cell, lane, n)
             calcium_channels(signals, cell, lane, n)
             for kind, loop in enumerate((c.reflex, c.moc)):
                 if kind == fiber or loop.strength:
                     synapse(signals, kind, load(c.alive, lane), synapses[kind], lane, n)
-            refractoriness(signals, fiber, refractory, position + start, lane, n)
+            release = signals[LOW_RELEASE + fiber]
+            refractoriness(release, response[start:], refractory, position + start, lane, n)
             for i in range(n if c.moc.strength else 0):
                 efferent_gain(load(signals, (HIGH_RELEASE, i, 0)), c.moc, moc, delayed + i, lane)
             for i in range(n if c.reflex.strength else 0):
                 share = load(signals, (LOW_RELEASE, i, 0)) * load(c.reflex_weights, lane)
                 store(reflex_drive, (i, 0), load(reflex_drive, (i, 0)) + share)
-            for i in range(n):
+            for i in range(0 if output == RATE else n):
                 store(response, (start + i, lane), load(signals, (output, i, 0)))
         for i in range(n if c.reflex.strength else 0):
             mean_per_s = single(lane_sum(load(reflex_drive, (i, 0))))
