@@ -11,27 +11,11 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from . import _layout as at
+from ._middle_ear import design_middle_ear
 from ._parameters import ZilanyParameters
 
 Quantities = dict[int, ArrayLike]
 
-# Numerator and denominator of each section, as polynomials in s; and the divisor of the output.
-_CAT_MIDDLE_EAR = (
-    [
-        ([0, 1, 0], [0, 1, 693.48]),
-        ([1, 1356.3, 7.4417e8], [1, 11053, 1.163e8]),
-        ([0, 5.7585e5, 7.1665e7], [1, 4620, 909059944]),
-    ],
-    41.1405,
-)
-_HUMAN_MIDDLE_EAR = (
-    [
-        ([1, 5666.5, 0], [1, 5976.1, 2.5255e7]),
-        ([1, 5893.4, 1.7926e8], [1, 6425.5, 1.3975e8]),
-        ([0, 3113.7, 6.9768e8], [1, 24891, 1.27e9]),
-    ],
-    2.0,
-)
 # How far along the line of poles each of the three distinct pairs lies, and how often it is used.
 _POLE_PLACES = np.array([[0.0], [0.5], [1.0]])
 _POLE_COUNTS = np.array([[2], [1], [2]])
@@ -66,7 +50,7 @@ def design_cochlea(parameters: ZilanyParameters) -> Cochlea:
     # Release 5.2 gives every species the cat's travelling-wave delay.
     delay_s = 3e-3 * np.exp(-11.9 * np.log10(0.8 + cf_hz / 456) / 12.5)
     return Cochlea(
-        middle_ear=_middle_ear(parameters.tuning, rate_hz),
+        middle_ear=design_middle_ear(parameters.tuning, rate_hz),
         coefficients=at.pack(control | signal | synapse, at.N_COEFFICIENTS, len(cf_hz)),
         rest=at.pack(control_rest | synapse_rest, at.N_STATES, len(cf_hz)),
         low_pass_weights=(_low_pass_weight(600, rate_hz), _low_pass_weight(3000, rate_hz)),
@@ -75,16 +59,6 @@ def design_cochlea(parameters: ZilanyParameters) -> Cochlea:
         schedule_length=math.floor(np.max(0.5 / np.sin(offset))) + 2,
         resting_release=_resting_release(parameters),
     )
-
-
-def _middle_ear(tuning: str, rate_hz: float) -> np.ndarray:
-    """Rows of b0, b1, b2, a1, a2, by a bilinear transform that is exact at 1 kHz."""
-    sections, divisor = _CAT_MIDDLE_EAR if tuning == "cat" else _HUMAN_MIDDLE_EAR
-    warp = 2 * np.pi * 1000 / np.tan(np.pi * 1000 / rate_hz)
-    powers_of_s = np.array([[1, -2, 1], [1, 0, -1], [1, 2, 1]]) * [[warp**2], [warp], [1]]
-    numerators, denominators = (np.array(sections) @ powers_of_s).swapaxes(0, 1)
-    numerators[0] /= divisor
-    return np.hstack([numerators, denominators[:, 1:]]) / denominators[:, :1]
 
 
 def _low_pass_weight(cutoff_hz: float, rate_hz: float) -> float:

@@ -1,4 +1,4 @@
-"""The stages that run at the full rate: from the eardrum to the release of transmitter.
+"""The stages that run at the full rate: from the stapes to the release of transmitter.
 
 `table` and `state` are laid out as `_layout` says, and `group` is a row of them: 16 channels.
 """
@@ -41,25 +41,6 @@ _BOLTZMANN_FIRST = 7 / (1 + math.e)
 _BOLTZMANN_SECOND = _BOLTZMANN_FIRST * math.e
 _ASYMMETRY_POWER = 4 / math.log(10)
 _ASYMMETRY_KNEE = math.log2(2000 * 2e-5)
-
-
-@kernel
-def middle_ear(
-    samples: np.ndarray, sections: np.ndarray, state: np.ndarray, out: np.ndarray
-) -> None:
-    """Pressure to stapes motion. All channels share it, and low CFs need it in float64."""
-    mode = flush_denormals()
-    for n in range(len(samples)):
-        x = np.float64(samples[n])
-        for section in range(3):
-            y = sections[section, 0] * x + state[section, 0]
-            state[section, 0] = (
-                sections[section, 1] * x + state[section, 1] - sections[section, 3] * y
-            )
-            state[section, 1] = sections[section, 2] * x - sections[section, 4] * y
-            x = y
-        out[n] = x
-    restore_denormals(mode)
 
 
 @inline
@@ -188,7 +169,7 @@ def _c1_filter(x: Lanes, drop: Lanes, table: np.ndarray, state: np.ndarray, grou
         _moving_poles(damping + step, load(table, (group, at.POLE_SQUARES + N_LANES))),
         _moving_poles(damping + 2 * step, load(table, (group, at.POLE_SQUARES + 2 * N_LANES))),
     )
-    return _chirp_filter(x, zero, poles, state, group, np.intp(at.C1))
+    return _chirp_filter(x, zero, poles, state, group, at.C1)
 
 
 @inline
@@ -209,7 +190,7 @@ def _c2_filter(x: Lanes, table: np.ndarray, state: np.ndarray, group: int) -> La
         _fixed_poles(table, group, 1),
         _fixed_poles(table, group, 2),
     )
-    return _chirp_filter(x, load(table, (group, at.C2_ZERO)), poles, state, group, np.intp(at.C2))
+    return _chirp_filter(x, load(table, (group, at.C2_ZERO)), poles, state, group, at.C2)
 
 
 @inline

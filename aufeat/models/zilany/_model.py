@@ -8,7 +8,8 @@ from aufeat._errors import InputError
 from aufeat.dsp import N_LANES, BlockModel, check_state, lane_empty, lane_zeros, to_lanes
 
 from ._design import design_cochlea
-from ._kernels import PASS_SAMPLES, cochlea, middle_ear
+from ._kernels import PASS_SAMPLES, cochlea
+from ._middle_ear import middle_ear
 from ._noise import SynapticNoise
 from ._parameters import ZilanyParameters
 from ._power_law import REACH_STEPS, adapt, decimate, design_power_law, discharge_rate, settle
@@ -56,7 +57,7 @@ class ZilanyModel(BlockModel[ZilanyState]):
         self.parameters = parameters = ZilanyParameters() if parameters is None else parameters
         if not isinstance(parameters, ZilanyParameters):
             raise InputError(f"parameters={parameters!r} is not valid: use a ZilanyParameters")
-        self.sample_rate_hz = float(parameters.sample_rate_hz)
+        self.sample_rate_hz = parameters.sample_rate_hz
         self.center_frequencies_hz = parameters.center_frequencies_hz
         self._with_synapse = parameters.stage != "hair-cell"
         self._cochlea = design_cochlea(parameters)

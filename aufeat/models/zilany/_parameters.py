@@ -76,7 +76,7 @@ class ZilanyParameters:
     def center_frequencies_hz(self) -> np.ndarray:
         """The CF of each fibre."""
         if self.frequencies_hz is None:
-            return np.geomspace(self.low_hz, self.high_hz, self.n_channels)
+            return np.geomspace(float(self.low_hz), float(self.high_hz), self.n_channels)
         return np.array(self.frequencies_hz)
 
     def _check_rate(self) -> None:
@@ -84,8 +84,9 @@ class ZilanyParameters:
         if self.sample_rate_hz % POWER_LAW_RATE_HZ:
             raise InputError(
                 f"the model cannot run at {self.sample_rate_hz:g} Hz: use a multiple of "
-                f"{POWER_LAW_RATE_HZ}, such as {_PAPER_RATE_HZ}, and resample the sound"
+                f"{POWER_LAW_RATE_HZ}, such as {_PAPER_RATE_HZ}"
             )
+        object.__setattr__(self, "sample_rate_hz", float(self.sample_rate_hz))
 
     def _check_frequencies(self) -> None:
         highest_hz: float = _HIGHEST_CF_HZ[self.tuning]

@@ -172,7 +172,7 @@ def adapt(
         for lane in range(0, drive.shape[1], N_LANES):
             x = double(load(drive, (step, lane)))
             noisy = x + double(load(noise, (step, lane))) if len(noise) else x
-            y = _power_law_path(noisy, terms, np.intp(0), n_first, memories, n_terms, lane)
+            y = _power_law_path(noisy, terms, 0, n_first, memories, n_terms, lane)
             y += _power_law_path(x, terms, n_first, n_terms, memories, n_terms + 1, lane)
             store(drive, (step, lane), single(y))
     restore_denormals(mode)
