@@ -74,7 +74,7 @@ class Evaluation:
         timing_key = fingerprint(self._fold_keys, "timing")
         answers = {condition: store.get(key) for condition, key in keys.items()}
         tuned = bool(self._bench.back_end.candidates())
-        grids = [store.get(key) if tuned else [] for key in self._fold_keys]
+        grids: list[Any] = [store.get(key) if tuned else [] for key in self._fold_keys]
         factor = store.get(timing_key)
         if any(cell is None for cell in (*answers.values(), *grids, factor)):
             listeners = self._train(grids)

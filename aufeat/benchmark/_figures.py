@@ -19,12 +19,27 @@ from ._views import challengers, corpus_label, listener_accuracy
 
 Curves = Mapping[str, Mapping[float, Estimate]]
 
+CREATOR = "aufeat benchmark report"
+
 # Okabe and Ito's colours stay apart for colour-blind readers.
 _COLOURS = ("#333333", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
 _MARKERS = "osD^vP"
 _WIDTH_IN = 6.4
 _PANELS_ACROSS = 4
 _MOST_WORDS = 16
+_DIGIT_ORDER = (
+    "zero",
+    "oh",
+    "one",
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+)
 _STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -48,7 +63,7 @@ def svg(draw: Callable[..., Figure], *arguments: Any) -> bytes:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # The viewer supplies the fonts, so it may well have the glyph.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(*arguments).savefig(image, format="svg", metadata={"Date": None})
+        draw(*arguments).savefig(image, format="svg", metadata={"Date": None, "Creator": CREATOR})
     return image.getvalue()
 
 
@@ -213,7 +228,7 @@ def cost(results: Results, noise: str) -> Figure:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid()
-    labels = [f"{rank}  {_text(name, 24)}" for rank, name in enumerate(names, 1)]
+    labels = [f"{rank}: {_text(name, 24)}" for rank, name in enumerate(names, 1)]
     _legend(figure, points, labels, loc="outside right center", markerscale=0.6, handletextpad=0)
     figure.suptitle(_title(results, noise))
     return figure
@@ -222,7 +237,8 @@ def cost(results: Results, noise: str) -> Figure:
 def confusions(results: Results, counts: Counter[Any], who: str, condition: str) -> Figure:
     """The per cent of each spoken word that was heard as each word."""
     spoken = Counter(word for each in results.utterances for word in _words(results, each.text))
-    rows = sorted(word for word, _ in spoken.most_common(_MOST_WORDS))
+    common = [word for word, _ in spoken.most_common(_MOST_WORDS)]
+    rows = [word for word in _DIGIT_ORDER if word in common] + sorted({*common} - {*_DIGIT_ORDER})
     table: Counter[tuple[str, str]] = Counter()
     for (said, heard), count in counts.items():
         column = "(none)" if heard is None else heard if heard in rows else "(other)"

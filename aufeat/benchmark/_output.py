@@ -1,12 +1,14 @@
 """Write a run's files."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from aufeat._files import atomic_write
 
 from ._csv import CSV_FILES, csv_files
+from ._figures import CREATOR
 from ._record import to_json
-from ._report import FIGURE_KINDS, report_files
+from ._report import report_files
 from ._results import Results
 
 
@@ -15,10 +17,12 @@ def write_all(results: Results, out: Path) -> None:
     written = _write({"results.json": to_json(results)}, out)
     written |= _write(csv_files(results), out)
     written |= _write(report_files(results), out)
-    ours = {out / name for name in CSV_FILES}
-    ours |= {path for kind in FIGURE_KINDS for path in out.glob(f"figures/{kind}*.svg")}
-    for path in ours - written:
-        path.unlink(missing_ok=True)
+    # The folder may hold the user's own files too, so a name is not proof enough.
+    for path in {*(out / name for name in CSV_FILES), *out.glob("figures/*.svg")} - written:
+        with suppress(OSError):
+            content = path.read_bytes()
+            if content.startswith(b"features,") or CREATOR.encode() in content:
+                path.unlink()
 
 
 def _write(files: dict[str, bytes], out: Path) -> set[Path]:

@@ -100,7 +100,8 @@ class Planner:
             return Mixture(index, level)
         rng = seeded(self.seed, "multi", self.corpus.utterances[index].id)
         snr_db = MULTI_SNRS_DB[rng.integers(len(MULTI_SNRS_DB))]
-        return _mixture(index, level, self.noises[rng.integers(len(self.noises))], snr_db, "train")
+        noise = self.noises[int(rng.integers(len(self.noises)))]
+        return _mixture(index, level, noise, snr_db, "train")
 
     def _tuning_mixtures(self, index: int, level: float | None) -> list[Mixture]:
         if not self.tunes_in_noise:

@@ -14,9 +14,6 @@ from . import _figures as figures
 from . import _views as views
 from ._results import Results
 
-#: Every figure's file name starts with one of these.
-FIGURE_KINDS = ("accuracy", "differences", "cost", "confusions", "levels")
-
 
 class _Image(NamedTuple):
     file: str

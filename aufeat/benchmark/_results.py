@@ -82,10 +82,11 @@ class Results(Record):
 
     @property
     def groups(self) -> list[str]:
-        """Those of men, women and children that the corpus tells apart."""
+        """Men, women and children, where the test set has more than one of these."""
         usual = {"men": 0, "women": 1, "children": 2}
         found = {each.group for each in self.utterances if each.group}
-        return sorted(found, key=lambda group: (usual.get(group, len(usual)), group))
+        ordered = sorted(found, key=lambda group: (usual.get(group, len(usual)), group))
+        return ordered if len(ordered) > 1 else []
 
     def curve(
         self, features: str, noise: str | None = None, *, group: str | None = None
@@ -117,7 +118,9 @@ class Results(Record):
             snr: estimate(accuracy - their_curve[snr])
             for snr, accuracy in self._curve(features, noise).items()
         }
-        return Comparison(*map(estimate, (clean, mean, srt, reduction)), by_snr)  # type: ignore[call-arg]
+        return Comparison(
+            estimate(clean), estimate(mean), estimate(srt), estimate(reduction), by_snr
+        )
 
     def answers(
         self, features: str, noise: str | None = None, snr_db: float = math.inf

@@ -222,7 +222,7 @@ class Run:
             task=self._task,
             corpus=corpus.name,
             synthetic=corpus.synthetic,
-            notes=list(dict.fromkeys(n for part in (corpus, *noises.values()) for n in part.notes)),
+            notes=[*corpus.notes, *(note for noise in noises.values() for note in noise.notes)],
             command=request.command or command,
             settings=describe(self._settings(folds, unheard, list(noises)) | settings),
             versions=versions | {"python": platform.python_version()},

@@ -67,12 +67,23 @@ def test_the_files_of_a_run_keep_awkward_names_as_text(bands, quick, tmp_path):
 def test_results_of_format_version_1_open(tmp_path):
     results = load_results(STORED)
     assert (results.task, results.features, results.noises) == ("vowels", ["a", "b"], ["white"])
-    assert results.curve("a")[math.inf].value == 100
+    assert results.curve("a")[math.inf].value == pytest.approx(100 * 11 / 12)
     assert results.answers("b", "white", -10)[0][:2] == ("v0", "one")
     assert list(results.level_curve("a")) == [40]
     results.save(tmp_path)
     assert load_results(tmp_path) == results
     assert (tmp_path / "figures/confusions-listeners-clean.svg").exists()
+
+
+def test_saving_removes_the_figures_of_an_earlier_run_but_no_file_of_the_user(tmp_path):
+    stored = load_results(STORED)
+    theirs = [tmp_path / "figures/accuracy-mine.svg", tmp_path / "differences.csv"]
+    replace(stored, entries={"a": stored.entries["a"]}).save(tmp_path)
+    for path in theirs:
+        path.write_text("mine")
+    replace(stored, entries={"b": stored.entries["b"]}, baseline="b").save(tmp_path)
+    assert not list(tmp_path.glob("figures/confusions-a-*"))
+    assert all(path.read_text() == "mine" for path in theirs)
 
 
 def test_twenty_feature_sets_each_get_a_panel():
