@@ -6,15 +6,19 @@ from typing import Annotated, Any, cast
 
 import typer
 
+from ._benchmark import Data, Jobs, Scheduler
+
+Channel = Annotated[int | None, typer.Option(metavar="N", help="From 0. Default: their mean.")]
+
 
 def extract(
     inputs: Annotated[list[Path], typer.Argument(help="Audio files, folders or wav.scp lists.")],
     features: Annotated[str, typer.Option(help="A feature set: see `aufeat features`.")],
     out: Annotated[Path, typer.Option(help="The folder to write to. A second run resumes.")],
     format: Annotated[str, typer.Option(help="npy, kaldi or htk.")] = "npy",
-    channel: Annotated[int | None, typer.Option(help="From 0. Default: their mean.")] = None,
-    jobs: Annotated[int, typer.Option(help="Parallel jobs; -1 uses every core.")] = -1,
-    scheduler: Annotated[str | None, typer.Option(help="A dask scheduler's address.")] = None,
+    channel: Channel = None,
+    jobs: Jobs = -1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Write the features of recordings as npy, Kaldi or HTK files."""
     from aufeat import export
@@ -37,6 +41,67 @@ def extract(
         f"{len(outcome.failed)} failed"
     )
     raise typer.Exit(1 if outcome.failed else 0)
+
+
+def plot(
+    file: Annotated[Path, typer.Argument(help="A recording.")],
+    out: Annotated[Path, typer.Option(metavar="PNG", help="The picture; .svg and .pdf work too.")],
+    show: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="waveform, mean-rate, synchrony, firing-rate, ipih, "
+            "auditory-spectrogram, rate-scale, nerve, band-pass, band-reject, profiles, or any feature set. Default: all of these.",
+        ),
+    ] = None,
+    channel: Channel = None,
+) -> None:
+    """Draw a recording as the models hear it."""
+    from aufeat.experiments import REPRESENTATIONS, plot_representations
+
+    plot_representations(file, REPRESENTATIONS if show is None else show, channel=channel, out=out)
+    print(f"Figure: {out}")
+
+
+def reproduce(
+    paper: Annotated[str, typer.Argument(help="seneff, brown, ru or carney.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the figures and findings here.")
+    ] = None,
+    corpus: Annotated[
+        str | None, typer.Option(metavar="NAME", help="brown: the digits. Default: synthetic.")
+    ] = None,
+    data: Data = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="brown: for the mixtures.")] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="brown: parallel jobs.")] = None,
+) -> None:
+    """Repeat a paper's experiments, and print our values beside its own."""
+    from rich.console import Console
+
+    from aufeat import experiments
+
+    if paper == "brown" and jobs is None:
+        jobs = -1
+    options = {"corpus": corpus, "data_dir": data, "seed": seed, "n_jobs": jobs}
+    given = {name: value for name, value in options.items() if value is not None}
+    Console().print(experiments.reproduce(paper, out, **given))
+    if out is not None:
+        print(f"Figures: {out}")
+
+
+def fetch(
+    corpus: Annotated[str, typer.Argument(help="fsdd, an4, hillenbrand or librispeech.")],
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to put it. Default: the user's cache.")
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option(metavar="URL|FILE", help="A mirror or a copy of the archive.")
+    ] = None,
+) -> None:
+    """Download an open corpus and check it."""
+    from aufeat import corpora
+
+    print(f"{corpus}: {corpora.fetch(corpus, data, source=source)}")
 
 
 def features() -> None:
