@@ -4,10 +4,8 @@ from ._arrays import lane_count, lane_empty, lane_zeros, to_lanes
 from ._blocks import BlockModel, check_response_size, response_blocks
 from ._cepstra import dct_coefficients, with_deltas
 from ._denormals import flush_denormals, restore_denormals
-from ._filters import biquad, biquad_bank, biquad_state, smooth
 from ._framing import FRAME_S, FrameAverager, FrameGrid, Readout
-from ._functions import atan, exp, log
-from ._gather import gather
+from ._functions import decay, exp, exp2, fifth_root, log, log2, softplus2
 from ._jit import inline, kernel
 from ._lanes import (
     N_LANES,
@@ -15,7 +13,6 @@ from ._lanes import (
     any_lane,
     double,
     floor,
-    lane_max,
     lane_sum,
     load,
     maximum,
@@ -27,10 +24,8 @@ from ._lanes import (
     where,
 )
 from ._limiters import exp_then_atan, soft_ratio
-from ._quick import decay, exp2, log2, softplus2
-from ._scatter import scatter
+from ._moves import gather, scatter, transpose_tile
 from ._states import check_state
-from ._transpose import transpose_tile
 
 __all__ = [
     "FRAME_S",
@@ -41,10 +36,6 @@ __all__ = [
     "Lanes",
     "Readout",
     "any_lane",
-    "atan",
-    "biquad",
-    "biquad_bank",
-    "biquad_state",
     "check_response_size",
     "check_state",
     "dct_coefficients",
@@ -53,6 +44,7 @@ __all__ = [
     "exp",
     "exp2",
     "exp_then_atan",
+    "fifth_root",
     "floor",
     "flush_denormals",
     "gather",
@@ -60,7 +52,6 @@ __all__ = [
     "kernel",
     "lane_count",
     "lane_empty",
-    "lane_max",
     "lane_sum",
     "lane_zeros",
     "load",
@@ -73,7 +64,6 @@ __all__ = [
     "scatter",
     "shift_in",
     "single",
-    "smooth",
     "soft_ratio",
     "softplus2",
     "sqrt",

@@ -1,6 +1,7 @@
 """Arrays whose last axis is channels, padded to whole vectors and aligned to cache lines."""
 
 import math
+from ctypes import addressof, c_char
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -20,7 +21,9 @@ def lane_empty(*shape: int, dtype: DTypeLike = np.float32) -> np.ndarray:
     padded = (*shape[:-1], lane_count(shape[-1]))
     n_bytes = math.prod(padded) * np.dtype(dtype).itemsize
     memory = np.empty(n_bytes + _CACHE_LINE_BYTES, np.uint8)
-    return np.ndarray(padded, dtype, memory.data, -memory.ctypes.data % _CACHE_LINE_BYTES)
+    # Several times quicker than memory.ctypes.data, and this runs for every block, under the GIL.
+    address = addressof(c_char.from_buffer(memory.data))
+    return np.ndarray(padded, dtype, memory.data, -address % _CACHE_LINE_BYTES)
 
 
 def lane_zeros(*shape: int, dtype: DTypeLike = np.float32) -> np.ndarray:

@@ -59,6 +59,10 @@ class BlockModel(ABC, Generic[State]):
         """The state before any sound."""
 
     @abstractmethod
+    def _check_state(self, state: State) -> None:
+        """Refuse a state that does not fit the kernels, which check no bounds."""
+
+    @abstractmethod
     def _advance(self, samples: np.ndarray, state: State) -> np.ndarray:
         """The response to contiguous float32 samples, as padded lanes; updates `state`."""
 
@@ -74,10 +78,12 @@ class BlockModel(ABC, Generic[State]):
             4 * n_rows * lane_count(self.n_channels),
             "feed shorter chunks to process(chunk, state) and reduce each response as it comes",
         )
+        self._check_state(state)
         return self._advance(chunk, state)[:, : self.n_channels]
 
     def finish(self, state: State) -> np.ndarray:
         """The rows still owed after the last chunk. Only a model that looks ahead has any."""
+        self._check_state(state)
         return self._drain(state)[:, : self.n_channels]
 
     def run(self, samples: ArrayLike) -> np.ndarray:
@@ -91,7 +97,9 @@ class BlockModel(ABC, Generic[State]):
 def response_blocks(model: BlockModel, samples: np.ndarray) -> Iterator[np.ndarray]:
     """The response to checked samples, a block of padded lanes at a time."""
     state = model.initial_state()
-    block_samples = max(256, _BLOCK_VALUES // lane_count(model.n_channels))
+    block_rows = max(256, _BLOCK_VALUES // lane_count(model.n_channels))
+    samples_per_row = round(model.sample_rate_hz / model.response_rate_hz)
+    block_samples = min(block_rows * samples_per_row, _BLOCK_VALUES)
     for start in range(0, len(samples), block_samples):
         yield model._advance(samples[start : start + block_samples], state)
     yield model._drain(state)

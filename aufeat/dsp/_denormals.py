@@ -10,11 +10,12 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+from ._jit import intrinsic
+from ._lanes import _INT32
 
 _HAS_MXCSR = platform.machine().lower() in ("x86_64", "amd64")
 _FLUSH_INPUTS_AND_RESULTS = 0x8040
-_INT32 = ir.IntType(32)
 
 
 def _transfer_mode(builder: Any, instruction: str, slot: Any) -> None:

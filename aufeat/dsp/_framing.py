@@ -92,12 +92,21 @@ def _add_to_windows(
             frame = middle + 1
         else:
             beyond = middle
+    last = sums.shape[1] - N_LANES
     while frame < len(starts) and starts[frame] < position + len(block):
         offset = starts[frame] - position
-        for lane in range(0, sums.shape[1], N_LANES):
-            total = load(sums, (frame, lane))
+        # Each sum waits for its last term, so three run abreast. Spare ones repeat the last.
+        for first in range(0, last + 1, 3 * N_LANES):
+            second, third = min(first + N_LANES, last), min(first + 2 * N_LANES, last)
+            a, b = load(sums, (frame, first)), load(sums, (frame, second))
+            c = load(sums, (frame, third))
             for row in range(max(offset, 0), min(offset + len(weights), len(block))):
-                total += weights[np.uintp(row - offset)] * load(block, (row, lane))
-            store(sums, (frame, lane), total)
+                weight = weights[np.uintp(row - offset)]
+                a += weight * load(block, (row, first))
+                b += weight * load(block, (row, second))
+                c += weight * load(block, (row, third))
+            store(sums, (frame, first), a)
+            store(sums, (frame, second), b)
+            store(sums, (frame, third), c)
         frame += 1
     restore_denormals(mode)

@@ -1,20 +1,36 @@
-"""The two decorators that compile aufeat's numerical code."""
+"""The decorators that compile aufeat's numerical code."""
 
+import hashlib
 import sys
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: it would drop NaN checks and let the order of sums vary with the chunk size.
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+@cache
+def _source_digest(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("_*.py")))
+    return hashlib.sha256(sources).hexdigest()[:8]
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It is cached on disk where some folder is writable."""
+    """Compile a function that Python calls. It is cached on disk where some folder is writable.
+
+    What it inlines, constants included, must come from its own package or from this one.
+    """
+    # numba watches only the kernel's own file, but it files the machine code under this name.
+    for file in (__file__, function.__code__.co_filename):
+        function.__qualname__ += f"_{_source_digest(Path(file).parent)}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
@@ -23,8 +39,13 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a small function into the kernels that call it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
+
+
+def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Define an operation by the LLVM that it emits. Callers omit the typing context."""
+    return numba.extending.intrinsic(definition)
 
 
 class _CompileNotice(event.Listener):

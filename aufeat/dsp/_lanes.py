@@ -3,6 +3,9 @@
 A filter is serial in time but parallel across channels. Kernels that compute on `Lanes` read
 like scalar code, and every operation is an LLVM vector instruction, so nothing rests on the
 auto-vectoriser. LLVM splits the vector to fit the processor. Scalars take the lanes' precision.
+
+A product is fused with the sum that it is written in, and nowhere else. Left to choose, LLVM fuses
+the copies of an unrolled loop differently, and rounding would depend on where a chunk starts.
 """
 
 import operator
@@ -12,7 +15,9 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from ._jit import intrinsic
 
 N_LANES = 16
 
@@ -26,7 +31,7 @@ _INT32_LANES = ir.VectorType(_INT32, N_LANES)
 class LanesType(types.Type):
     """numba's type for 16 values of float32, float64 or boolean."""
 
-    def __init__(self, dtype: types.Type) -> None:
+    def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         super().__init__(name=f"Lanes({dtype})")
 
@@ -41,7 +46,7 @@ class _LanesModel(models.PrimitiveModel):
 _SINGLE, _DOUBLE, _MASK = map(LanesType, (types.float32, types.float64, types.boolean))
 
 
-def _common_type(*operands: types.Type) -> LanesType | None:
+def _common_type(*operands: Any) -> LanesType | None:
     """The one float `LanesType` among operands that are otherwise scalars."""
     vectors = {operand for operand in operands if not isinstance(operand, types.Number)}
     return vectors.pop() if vectors in ({_SINGLE}, {_DOUBLE}) else None
@@ -92,9 +97,22 @@ def _define_unary(function: Any, emit: Callable[..., Any]) -> None:
     lower_builtin(function, LanesType)(lambda context, builder, _, values: emit(builder, *values))
 
 
-def _arithmetic(name: str) -> Callable[..., Any]:
-    # "contract" lets a multiplication and an addition fuse, and nothing else.
-    return lambda builder, left, right: getattr(builder, name)(left, right, flags=("contract",))
+def _is_product(value: Any) -> bool:
+    return getattr(value, "opname", None) == "fmul"
+
+
+def _add(builder: Any, left: Any, right: Any) -> Any:
+    for product, term in (right, left), (left, right):
+        if _is_product(product):
+            return _call_llvm(builder, "fmuladd", *product.operands, term)
+    return builder.fadd(left, right)
+
+
+def _subtract(builder: Any, left: Any, right: Any) -> Any:
+    if _is_product(right):
+        first, second = right.operands
+        return _call_llvm(builder, "fmuladd", builder.fneg(first), second, left)
+    return _add(builder, left, builder.fneg(right))
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
@@ -129,10 +147,10 @@ minimum = _compiled_only("minimum", "The smaller of two operands, lane by lane."
 sqrt = _compiled_only("sqrt", "The square root of each lane.")
 floor = _compiled_only("floor", "Each lane rounded down.")
 
-_define_binary([operator.add, operator.iadd], _common_type, _arithmetic("fadd"))
-_define_binary([operator.sub, operator.isub], _common_type, _arithmetic("fsub"))
-_define_binary([operator.mul, operator.imul], _common_type, _arithmetic("fmul"))
-_define_binary([operator.truediv, operator.itruediv], _common_type, _arithmetic("fdiv"))
+_define_binary([operator.add, operator.iadd], _common_type, _add)
+_define_binary([operator.sub, operator.isub], _common_type, _subtract)
+_define_binary([operator.mul, operator.imul], _common_type, ir.IRBuilder.fmul)
+_define_binary([operator.truediv, operator.itruediv], _common_type, ir.IRBuilder.fdiv)
 _define_binary([maximum], _common_type, _choice(">"))
 _define_binary([minimum], _common_type, _choice("<"))
 _define_binary([operator.lt], _compared_type, _comparison("<"))
@@ -151,7 +169,7 @@ _define_unary(floor, lambda builder, value: _call_llvm(builder, "floor", value))
 def _lanes_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array_type, index_type = signature.args[:2]
     if isinstance(index_type, types.BaseTuple):
-        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
+        parts = zip(cgutils.unpack_tuple(builder, values[1]), signature.args[1], strict=True)
     else:
         parts = zip([values[1]], [index_type], strict=True)
     index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
@@ -231,25 +249,19 @@ def any_lane(typing_context: Any, mask: Any) -> Any:
     return (types.boolean(mask), emit) if mask == _MASK else None
 
 
-def _reduction(combine: Callable[..., Any]) -> Any:
-    @intrinsic
-    def reduce(typing_context: Any, value: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            folded, distance = values[0], N_LANES // 2
-            while distance:
-                partners = [lane ^ distance for lane in range(N_LANES)]
-                folded = combine(builder, folded, _shuffle(builder, folded, folded, partners))
-                distance //= 2
-            return builder.extract_element(folded, _INT32(0))
+@intrinsic
+def lane_sum(typing_context: Any, value: Any) -> Any:
+    """The sum of the lanes, as a scalar."""
 
-        return value.dtype(value), emit
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        folded, distance = values[0], N_LANES // 2
+        while distance:
+            partners = [lane ^ distance for lane in range(N_LANES)]
+            folded = builder.fadd(folded, _shuffle(builder, folded, folded, partners))
+            distance //= 2
+        return builder.extract_element(folded, _INT32(0))
 
-    return reduce
-
-
-#: The sum and the largest of the lanes, as scalars.
-lane_sum = _reduction(_arithmetic("fadd"))
-lane_max = _reduction(_choice(">"))
+    return value.dtype(value), emit
 
 
 @intrinsic
@@ -261,24 +273,3 @@ def shift_in(typing_context: Any, below: Any, value: Any) -> Any:
         return _shuffle(builder, first, second, list(range(N_LANES - 1, 2 * N_LANES - 1)))
 
     return value(below, value), emit
-
-
-@intrinsic
-def as_bits(typing_context: Any, value: Any) -> Any:
-    """The bit pattern of float32 lanes, read as an integer and given as a float."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.sitofp(builder.bitcast(values[0], _INT32_LANES), values[0].type)
-
-    return (value(value), emit) if value == _SINGLE else None
-
-
-@intrinsic
-def power_of_two(typing_context: Any, exponent: Any) -> Any:
-    """2 to the power of float32 lanes that hold whole numbers from -126 to 127."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        biased = builder.add(builder.fptosi(values[0], _INT32_LANES), _INT32_LANES([127] * N_LANES))
-        return builder.bitcast(builder.shl(biased, _INT32_LANES([23] * N_LANES)), values[0].type)
-
-    return (exponent(exponent), emit) if exponent == _SINGLE else None

@@ -170,4 +170,6 @@ class PeripheryTransformer(AudioTransformer):
         for block in response_blocks(model, samples):
             for readout in readouts:
                 readout.push(block)
+            # The next block then takes the same memory, which is still in the cache.
+            del block
         return [readout.finish() for readout in readouts]

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,15 @@ from ._base import PeripheryTransformer
 _WINDOW_SAMPLES = 1103
 _HANN = np.hanning(_WINDOW_SAMPLES + 2)[1:-1]
 _DELTA_HALF_WIDTHS = (3, 2)
+
+
+@lru_cache(maxsize=32)
+def _band_weights(n_bands: int, low_hz: float, high_hz: float) -> np.ndarray:
+    """(n_intervals, n_bands): each column is the mean over a band, with both its edges."""
+    edges = band_edges(n_bands, low_hz, high_hz, _WINDOW_SAMPLES)
+    intervals = np.arange(1, _WINDOW_SAMPLES // 2 + 1)[:, None]
+    inside = (edges[:-1] <= intervals) & (intervals <= edges[1:])
+    return (inside / inside.sum(axis=0)).astype(np.float32)
 
 
 @dataclass
@@ -104,14 +114,15 @@ class _MeddisTransformer(PeripheryTransformer):
 class FiringRateDCT(_MeddisTransformer):
     """Auditory-nerve firing rates of the Meddis model, as in Brown et al. (2011).
 
-    Each channel's rate is averaged under a 25 ms Hann window. DCT coefficients across channels,
-    less their means over the utterance, and two orders of deltas make 54 features.
+    Each channel's rate is multiplied by a 25 ms Hann window and averaged. DCT coefficients across
+    channels, less their means over the utterance, and two orders of deltas make 54 features.
 
     Parameters
     ----------
     n_coefficients : int or None, default=18
         How many DCT coefficients follow the constant one, which is dropped. None gives the plain
-        map in spikes/s, a column for each channel, with no DCT, mean removal or deltas.
+        map, a column for each channel, with no DCT, mean removal or deltas. As in the authors'
+        program the window's mean is 0.5, so the map is half the rate: double it for spikes/s.
     n_channels : int, default=30
     low_hz, high_hz : float, default=100, 4500
         The range of the log-spaced best frequencies.
@@ -261,11 +272,8 @@ class IPIHDCT(_MeddisTransformer):
     def band_frequencies_hz(self) -> np.ndarray:
         """The geometric centre of each band, from low to high."""
         self._check_settings()
-        edges = self._band_edges()[::-1]
-        return SAMPLE_RATE_HZ / np.sqrt(edges[:-1] * edges[1:])
-
-    def _band_edges(self) -> np.ndarray:
-        return band_edges(self.n_bands, self.band_low_hz, self.band_high_hz, _WINDOW_SAMPLES)
+        edges = band_edges(self.n_bands, self.band_low_hz, self.band_high_hz, _WINDOW_SAMPLES)
+        return SAMPLE_RATE_HZ / np.sqrt(edges[:-1] * edges[1:])[::-1]
 
     def _check_settings(self) -> None:
         check_number("n_bands", self.n_bands, 1, _WINDOW_SAMPLES // 2, whole=True)
@@ -274,15 +282,10 @@ class IPIHDCT(_MeddisTransformer):
         super()._check_settings()
 
     def _map_readout(self, grid: FrameGrid) -> Readout:
-        edges = self._band_edges()
+        weights = _band_weights(self.n_bands, float(self.band_low_hz), float(self.band_high_hz))
         # The authors' DCT runs from short intervals to long; a map runs from low to high.
         order = slice(None, None, -1 if self.n_coefficients is None else 1)
-        first, last = edges[:-1][order] - 1, edges[1:][order] - 1
-
-        def band_means(histograms: np.ndarray) -> np.ndarray:
-            totals = histograms.cumsum(axis=1, dtype=np.float64)
-            sums = totals[:, last] - totals[:, first] + histograms[:, first]
-            return (sums / (last - first + 1)).astype(np.float32)
-
         starts = grid.window_starts(SAMPLE_RATE_HZ, _WINDOW_SAMPLES)
-        return IntervalReadout(starts, _WINDOW_SAMPLES, self.n_channels, band_means)
+        return IntervalReadout(
+            starts, _WINDOW_SAMPLES, self.n_channels, lambda counts: (counts @ weights)[:, order]
+        )

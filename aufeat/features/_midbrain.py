@@ -6,7 +6,7 @@ import numpy as np
 
 from aufeat._errors import InputError, check_choice, check_number
 from aufeat.audio import Level
-from aufeat.dsp import FRAME_S, FrameAverager, FrameGrid
+from aufeat.dsp import FRAME_S, FrameAverager, FrameGrid, lane_empty
 from aufeat.models.midbrain import STAGES, CellSet, MidbrainCircuit
 from aufeat.models.zilany import ZilanyModel, ZilanyParameters
 
@@ -166,9 +166,13 @@ class _RateReadout:
         self._state = circuit.initial_state(n_channels)
         self._averagers = averagers
         self._last_stage = max(averagers, key=STAGES.index)
+        # Fresh memory for every block would cost more in page faults than the cells do in sums.
+        self._rates = lane_empty(len(STAGES) - 1, 0, n_channels)
 
     def push(self, block: np.ndarray) -> None:
-        rates = self._circuit.advance_lanes(block, self._state, self._last_stage)
+        if len(block) > self._rates.shape[1]:
+            self._rates = lane_empty(len(self._rates), *block.shape)
+        rates = self._circuit.advance_lanes(block, self._state, self._last_stage, self._rates)
         for stage, averager in self._averagers.items():
             averager.push(rates[stage])
 

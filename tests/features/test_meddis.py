@@ -96,6 +96,12 @@ def test_any_length_gives_every_frame():
     assert [len(each) for each in IPIHDCT().transform(sounds)] == expected
 
 
+def test_the_rate_map_is_half_the_firing_rate():
+    resting_rate = MeddisModel().run(np.zeros(4410))[-1103:].mean(axis=0)
+    rate_map = frames(FiringRateDCT(n_coefficients=None), (np.zeros(800), 8000))
+    np.testing.assert_allclose(2 * rate_map[-1], resting_rate, rtol=2e-3)
+
+
 def test_silence_has_no_intervals():
     assert not frames(IPIHDCT(n_coefficients=None), (np.zeros(16000), 8000)).any()
 

@@ -4,19 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aufeat._errors import InputError
-from aufeat.dsp import BlockModel, lane_count, lane_empty, lane_zeros, to_lanes
+from aufeat.dsp import BlockModel, check_state, lane_empty, lane_zeros, to_lanes
 
 from . import _design, _kernels
 from ._parameters import N_CHANNELS, SpectrogramParameters
 
 _N_FILTERS = N_CHANNELS + 1
-_STATE_SHAPES = {
-    "last_sample": (1,),
-    "motions": (3, 2, lane_count(_N_FILTERS)),
-    "membranes": (lane_count(_N_FILTERS),),
-    "integrals": (N_CHANNELS,),
-}
 
 
 @dataclass
@@ -65,6 +58,7 @@ class SpectrogramModel(BlockModel[SpectrogramState]):
             *_design.leak(parameters.membrane_time_constant_s, parameters),
         )
         self._integrator = _design.integrator(parameters)
+        self._rest = self.initial_state()
 
     @property
     def response_rate_hz(self) -> float:
@@ -80,8 +74,10 @@ class SpectrogramModel(BlockModel[SpectrogramState]):
             integrals=lane_zeros(N_CHANNELS),
         )
 
+    def _check_state(self, state: SpectrogramState) -> None:
+        check_state(state, self._rest)
+
     def _advance(self, samples: np.ndarray, state: SpectrogramState) -> np.ndarray:
-        _check_state(state)
         if self.parameters.preemphasis and len(samples):
             delayed = np.concatenate([state.last_sample, samples[:-1]])
             state.last_sample[0] = samples[-1]
@@ -107,13 +103,5 @@ class SpectrogramModel(BlockModel[SpectrogramState]):
         return response
 
     def _drain(self, state: SpectrogramState) -> np.ndarray:
-        _check_state(state)
         missing = -state.n_samples % self.parameters.frame_samples
         return self._advance(np.zeros(missing, np.float32), state)
-
-
-def _check_state(state: object) -> None:
-    if not isinstance(state, SpectrogramState) or any(
-        getattr(state, name).shape != shape for name, shape in _STATE_SHAPES.items()
-    ):
-        raise InputError("the state is not that of a SpectrogramModel: use its initial_state()")

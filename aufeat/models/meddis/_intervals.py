@@ -154,7 +154,7 @@ class IntervalReadout:
             if len(chosen):
                 histograms = self._analyzer.histograms(rates, chosen, self._n_channels)
                 self._frames.append(self._reduce(histograms))
-        self._held = (block if len(block) >= window else seam)[-window:]
+        self._held = (block if len(block) >= window else seam)[-window:].copy()
         self._position += len(block)
 
     def finish(self) -> np.ndarray:

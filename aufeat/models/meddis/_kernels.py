@@ -12,12 +12,12 @@ from aufeat.dsp import (
     N_LANES,
     Lanes,
     exp2,
+    fifth_root,
     flush_denormals,
     inline,
     kernel,
     lane_sum,
     load,
-    log2,
     maximum,
     minimum,
     restore_denormals,
@@ -61,9 +61,7 @@ def middle_ear(
 @inline
 def _resonate(x: Lanes, real: Lanes, coupling: Lanes, z: Lanes) -> Lanes:
     """A complex pole whose imaginary part is scaled: in float32, far truer than a biquad."""
-    # Either term of a bare sum of two products may be fused, and the copies of an unrolled loop
-    # choose differently. Starting from 0 fixes the choice, so rounding is the same in any chunk.
-    return x + z[1] + real * z[0], 0.0 + coupling * z[0] + real * z[1]
+    return x + coupling * z[1] + real * z[0], z[0] + real * z[1]
 
 
 @inline
@@ -91,13 +89,10 @@ def _keep(state: np.ndarray, lane: int, values: Lanes) -> None:
 
 
 @inline
-def broken_stick(path: np.ndarray, scratch: np.ndarray, n: int) -> None:
-    """Linear up to the knee, which is at 1, and a power law beyond."""
-    for i in range(n):
-        store(scratch, (i, 0), log2(maximum(abs(load(path, (i, 0))), 1.0)))
-    for i in range(n):
-        limit = exp2(d.COMPRESSION_EXPONENT * load(scratch, (i, 0)))
-        store(path, (i, 0), minimum(maximum(load(path, (i, 0)), -limit), limit))
+def broken_stick(x: Lanes) -> Lanes:
+    """Linear up to the knee, which is at 1, and a power law of exponent 0.2 beyond."""
+    limit = fifth_root(abs(x))
+    return minimum(maximum(x, -limit), limit)
 
 
 @inline
@@ -112,12 +107,13 @@ def basilar_membrane(
         filtered, before = gammatone(drive, c.before_compression, lane, before)
         store(path, (i, 0), filtered)
     _keep(state[0], lane, before)
-    broken_stick(path, signals[MEMBRANE], n)
+    for i in range(n):
+        store(path, (i, 0), broken_stick(load(path, (i, 0))))
     after, linear = _recall(state[1], lane), _recall(state[2], lane)
     for i in range(n):
         compressed, after = gammatone(load(path, (i, 0)), c.after_compression, lane, after)
         passive, linear = gammatone(load(signals, (STAPES, i, 0)), c.linear, lane, linear)
-        store(signals, (MEMBRANE, i, 0), 0.0 + compressed + passive)
+        store(signals, (MEMBRANE, i, 0), compressed + passive)
     _keep(state[1], lane, after)
     _keep(state[2], lane, linear)
 

@@ -132,8 +132,10 @@ class MeddisModel(BlockModel[MeddisState]):
         )
         return response
 
-    def _advance(self, samples: np.ndarray, state: MeddisState) -> np.ndarray:
+    def _check_state(self, state: MeddisState) -> None:
         check_state(state, self._template)
+
+    def _advance(self, samples: np.ndarray, state: MeddisState) -> np.ndarray:
         response = self._periphery(samples, state, self._output)
         if self.parameters.stage == "spikes":
             n_fibers = int(self.parameters.n_fibers)

@@ -66,9 +66,12 @@ class MidbrainCircuit:
         return self.process(rates, self.initial_state(rates.shape[1]))
 
     def advance_lanes(
-        self, nerve: np.ndarray, state: CircuitState, last_stage: str
+        self, nerve: np.ndarray, state: CircuitState, last_stage: str, out: np.ndarray | None = None
     ) -> dict[str, np.ndarray]:
-        """`process` on checked, padded lanes, as far as `last_stage`. For use within aufeat."""
+        """`process` on checked, padded lanes, as far as `last_stage`. For use within aufeat.
+
+        `out`, if given, takes the rates: (n_cells, at least n_rows, n_lanes).
+        """
         wanted = [((n_rows, nerve.shape[1]), np.float32, True) for n_rows in self._memory_rows]
         if not isinstance(state, CircuitState) or wanted != [
             (memory.shape, memory.dtype, memory.flags.carray) for memory in state.cells
@@ -76,7 +79,7 @@ class MidbrainCircuit:
             raise InputError("the state belongs to other cells: use this one's initial_state()")
         rates = [nerve]
         for cell, (excitation, inhibition) in enumerate(_WIRING[: STAGES.index(last_stage)]):
-            rates.append(lane_empty(*nerve.shape))
+            rates.append(lane_empty(*nerve.shape) if out is None else out[cell, : len(nerve)])
             sfie_cell(
                 rates[excitation],
                 rates[inhibition],

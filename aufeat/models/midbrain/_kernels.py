@@ -42,9 +42,9 @@ def sfie_cell(
         falling, inhibited = load(memory, (2, lane)), load(memory, (3, lane))
         slot = N_SMOOTHERS + position % (len(memory) - N_SMOOTHERS)
         for n in range(len(out)):
+            x, y = load(excitation, (n, lane)), load(inhibition, (n, lane))
             drive = excitation_gain * excited - inhibition_gain * load(memory, (slot, lane))
             store(out, (n, lane), maximum(drive, 0.0))
-            x, y = load(excitation, (n, lane)), load(inhibition, (n, lane))
             rising, excited = _alpha_synapse(x, excitation_weight, rising, excited)
             falling, inhibited = _alpha_synapse(y, inhibition_weight, falling, inhibited)
             store(memory, (slot, lane), inhibited)

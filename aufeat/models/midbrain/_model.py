@@ -48,18 +48,17 @@ class MidbrainModel(BlockModel[MidbrainState]):
             self._nerve.initial_state(), self._circuit.initial_state(self.n_channels)
         )
 
+    def _check_state(self, state: MidbrainState) -> None:
+        if not isinstance(state, MidbrainState):
+            raise InputError("the state belongs to another model: use this one's initial_state()")
+        self._nerve._check_state(state.nerve)
+
     def _advance(self, samples: np.ndarray, state: MidbrainState) -> np.ndarray:
-        return self._ascend(self._nerve._advance(samples, _nerve_state(state)), state)
+        return self._ascend(self._nerve._advance(samples, state.nerve), state)
 
     def _drain(self, state: MidbrainState) -> np.ndarray:
-        return self._ascend(self._nerve._drain(_nerve_state(state)), state)
+        return self._ascend(self._nerve._drain(state.nerve), state)
 
     def _ascend(self, nerve: np.ndarray, state: MidbrainState) -> np.ndarray:
         stage = self.parameters.stage
         return self._circuit.advance_lanes(nerve, state.circuit, stage)[stage]
-
-
-def _nerve_state(state: MidbrainState) -> ZilanyState:
-    if not isinstance(state, MidbrainState):
-        raise InputError("the state belongs to another model: use this one's initial_state()")
-    return state.nerve

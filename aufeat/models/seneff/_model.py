@@ -74,8 +74,10 @@ class SeneffModel(BlockModel[SeneffState]):
             agc_average=to_lanes(flow[:1]),
         )
 
-    def _advance(self, samples: np.ndarray, state: SeneffState) -> np.ndarray:
+    def _check_state(self, state: SeneffState) -> None:
         check_state(state, self._rest)
+
+    def _advance(self, samples: np.ndarray, state: SeneffState) -> np.ndarray:
         n_rows, padding = len(samples), np.zeros(-len(samples) % BLOCK, np.float32)
         signal = np.concatenate([state.recent_samples, samples, padding])
         state.recent_samples[:] = signal[n_rows : len(signal) - len(padding)]

@@ -98,7 +98,6 @@ class ZilanyModel(BlockModel[ZilanyState]):
         )
 
     def _advance(self, samples: np.ndarray, state: ZilanyState) -> np.ndarray:
-        self._check_state(state)
         if len(samples) and (peak := np.abs(samples).max()) > _MAX_PRESSURE_PA:
             raise InputError(
                 f"the sound peaks at {peak:.3g} Pa, and the limit is {_MAX_PRESSURE_PA:g}: "
@@ -112,7 +111,6 @@ class ZilanyModel(BlockModel[ZilanyState]):
         return response
 
     def _drain(self, state: ZilanyState) -> np.ndarray:
-        self._check_state(state)
         state.finished = True
         if not self._with_synapse:
             return super()._drain(state)

@@ -2,14 +2,19 @@ import numpy as np
 import pytest
 from numba import njit
 
-from aufeat.dsp import N_LANES, decay, exp2, load, log2, scatter, softplus2, store
+from aufeat.dsp import N_LANES, decay, exp, exp2, fifth_root, load, log, log2, softplus2, store
+
+WIDE = np.geomspace(1e-37, 1e37, 8192)
 
 
 @pytest.mark.parametrize(
     ("function", "truth", "points", "tolerance"),
     [
+        (exp, np.exp, np.linspace(-86, 86, 2**14), {"rtol": 3e-7}),
+        (log, np.log, np.r_[WIDE, np.linspace(0.4, 3, 8192)], {"rtol": 3e-7, "atol": 1e-7}),
+        (fifth_root, lambda x: x**0.2, np.r_[0, WIDE[1:]], {"rtol": 2e-6}),
         (exp2, np.exp2, np.linspace(-126, 126, 4096), {"rtol": 1e-5}),
-        (log2, np.log2, np.geomspace(1e-37, 1e37, 4096), {"rtol": 0, "atol": 1e-5}),
+        (log2, np.log2, WIDE, {"rtol": 0, "atol": 1e-5}),
         (softplus2, lambda x: np.logaddexp2(0, x), np.linspace(-99, 200, 4096), {"rtol": 3e-5}),
         (decay, lambda x: np.expm1(-x), np.linspace(0, np.pi, 4096), {"rtol": 0, "atol": 1e-5}),
     ],
@@ -23,15 +28,3 @@ def test_stated_errors(function, truth, points, tolerance):
 
     points = points.astype(np.float32)
     np.testing.assert_allclose(apply(points.copy()), truth(points.astype(float)), **tolerance)
-
-
-def test_scatter_gives_each_lane_its_row():
-    @njit
-    def place(table, rows, values):
-        scatter(table, (1, 0), load(rows, 0), load(values, 0))
-
-    lanes = np.arange(N_LANES)
-    table, expected = np.zeros((2, 6, N_LANES), np.float32)
-    place(table, (lanes % 5 + 0.5).astype(np.float32), (lanes + 1).astype(np.float32))
-    expected[1 + lanes % 5, lanes] = lanes + 1
-    np.testing.assert_array_equal(table, expected)

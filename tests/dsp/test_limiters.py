@@ -6,21 +6,6 @@ from aufeat.dsp import N_LANES, load, store
 
 
 @numba.njit
-def rearrange(source, offsets, target):
-    dsp.transpose_tile(source, (2, 5), target, (1, 0))
-    store(target, (0, 0), dsp.gather(source, 7, offsets, N_LANES))
-
-
-def test_transpose_and_gather_match_numpy():
-    rng = np.random.default_rng(0)
-    source, offsets = rng.random((20, 32), np.float32), rng.integers(600, size=32)
-    target = dsp.lane_zeros(17, N_LANES)
-    rearrange(source, offsets, target)
-    np.testing.assert_array_equal(target[1:], source[2:18, 5:21].T)
-    np.testing.assert_array_equal(target[0], source.flat[7 + offsets[N_LANES:]])
-
-
-@numba.njit
 def limit(x, out):
     for lane in range(0, len(x), N_LANES):
         store(out, (0, lane), dsp.exp_then_atan(load(x, lane), 3.0, 2.0, 5.0))

@@ -1,0 +1,115 @@
+"""Loads and stores whose lanes are not neighbours in memory."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from ._jit import intrinsic
+from ._lanes import (
+    _INT32,
+    _INT32_LANES,
+    _SINGLE,
+    N_LANES,
+    LanesType,
+    _addresses_lanes,
+    _lanes_pointer,
+    _shuffle,
+)
+
+_HALF = N_LANES // 2
+_ZIP_ORDERS = [
+    [first + lane // 2 + lane % 2 * N_LANES for lane in range(N_LANES)] for first in (0, _HALF)
+]
+
+
+def _row_pointers(context: Any, builder: Any, given: Any, values: Any) -> list[Any]:
+    pointers = []
+    for offset in range(N_LANES):
+        row = builder.extract_value(values[1], 0)
+        index = builder.insert_value(values[1], builder.add(row, row.type(offset)), 0)
+        pointers.append(_lanes_pointer(context, builder, types.none(*given), [values[0], index]))
+    return pointers
+
+
+@intrinsic
+def transpose_tile(typing_context: Any, source: Any, corner: Any, target: Any, to: Any) -> Any:
+    """`transpose_tile(source, (row, column), target, (row, column))` moves 16 × 16 values.
+
+    Bounds are not checked.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        align = source.dtype.bitwidth // 8
+        sources = _row_pointers(context, builder, signature.args[:2], values[:2])
+        targets = _row_pointers(context, builder, signature.args[2:], values[2:])
+        rows = [builder.load(pointer, align=align) for pointer in sources]
+        # Zipping the two halves moves one bit of the row number into the lane number.
+        for _ in range(N_LANES.bit_length() - 1):
+            pairs = zip(rows[:_HALF], rows[_HALF:], strict=True)
+            rows = [_shuffle(builder, *pair, order) for pair in pairs for order in _ZIP_ORDERS]
+        for row, pointer in zip(rows, targets, strict=True):
+            builder.store(row, pointer, align=align)
+        return context.get_dummy_value()
+
+    valid = _addresses_lanes(source, corner) and _addresses_lanes(target, to)
+    if valid and source.dtype == target.dtype and source.ndim == target.ndim == 2:
+        return types.none(source, corner, target, to), emit
+    return None
+
+
+@intrinsic
+def gather(typing_context: Any, array: Any, start: Any, offsets: Any, lane: Any) -> Any:
+    """`gather(array, start, offsets, lane)`: `array.flat[start + offsets[lane : lane + 16]]`.
+
+    Separate loads beat the gather instruction, above all when the offsets are known at compile
+    time. Bounds are not checked.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        table = context.make_array(offsets)(context, builder, values[2]).data
+        origin, first = builder.gep(data, [values[1]]), builder.gep(table, [values[3]])
+        result = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
+        for index in map(_INT32, range(N_LANES)):
+            offset = builder.load(builder.gep(first, [index]))
+            value = builder.load(builder.gep(origin, [offset]))
+            result = builder.insert_element(result, value, index)
+        return result
+
+    if array.layout == "C" and _addresses_lanes(offsets, lane):
+        return LanesType(array.dtype)(array, types.intp, offsets, types.intp), emit
+    return None
+
+
+@intrinsic
+def scatter(typing_context: Any, array: Any, index: Any, rows: Any, value: Any) -> Any:
+    """`store`, with each lane moved on by its own number of whole vectors. Bounds are not checked.
+
+    `rows` are float32 lanes, none negative, and are rounded down.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = _lanes_pointer(context, builder, signature, values)
+        first = builder.bitcast(start, _INT32.as_pointer())
+        whole = builder.fptosi(values[2], _INT32_LANES)
+        offsets = builder.mul(whole, _INT32_LANES([N_LANES] * N_LANES))
+        offsets = builder.add(offsets, _INT32_LANES(list(range(N_LANES))))
+        # Moving the lanes as integers through memory is quicker than x86's scatter instruction.
+        slots = []
+        for vector in (offsets, builder.bitcast(values[3], _INT32_LANES)):
+            slot = cgutils.alloca_once(builder, _INT32_LANES)
+            builder.store(vector, slot)
+            slots.append(builder.bitcast(slot, _INT32.as_pointer()))
+        for lane in range(N_LANES):
+            offset, bits = (
+                builder.load_atomic(builder.gep(slot, [_INT32(lane)]), "monotonic", 4)
+                for slot in slots
+            )
+            builder.store(bits, builder.gep(first, [builder.zext(offset, ir.IntType(64))]))
+        return context.get_dummy_value()
+
+    valid = _addresses_lanes(array, index) and array.dtype == types.float32
+    valid = valid and rows == value == _SINGLE
+    return (types.none(array, index, rows, value), emit) if valid else None
