@@ -5,14 +5,12 @@ aufeat's passes also cover its silence model. It is timed as it trains, with its
 with no pruning at all, as hmmlearn works.
 """
 
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from measuring import best_seconds
 
 from aufeat import GMMHMMRecognizer
-from aufeat._parallel import serial_blas
 from aufeat.recognition._chains import chain_states
 from aufeat.recognition._emissions import Gaussians
 from aufeat.recognition._forward_backward import Batch, batch_statistics
@@ -30,15 +28,6 @@ def tokens() -> list[np.ndarray]:
     means = centers + rng.normal(0, 0.5, (N_STATES, N_MIXTURES, N_FEATURES))
     paths = [np.repeat(range(N_STATES), rng.geometric(0.3, N_STATES)) for _ in range(N_TOKENS)]
     return [rng.normal(means[path, rng.integers(N_MIXTURES, size=len(path))]) for path in paths]
-
-
-def best_seconds(work: Callable[[], object], n_runs: int) -> float:
-    times = []
-    for _ in range(n_runs):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def measure() -> dict[str, float]:
@@ -62,11 +51,11 @@ def measure() -> dict[str, float]:
         peer = recognizer.word_models_["word"].set_params(n_iter=1)
         # Its set-up runs k-means even on preset parameters. That is not EM, so it is not timed.
         peer._init = lambda *_: None
-        return best_seconds(partial(peer.fit, frames, lengths), 1)
+        return best_seconds({"fit": partial(peer.fit, frames, lengths)}, 1)["fit"]
 
-    with serial_blas():
-        ours, exact = (len(frames) / best_seconds(work, 10) for work in (pruned, unpruned))
-        theirs = len(frames) / min(hmmlearn_seconds() for _ in range(2))
+    best = best_seconds({"pruned": pruned, "unpruned": unpruned}, 10)
+    ours, exact = len(frames) / best["pruned"], len(frames) / best["unpruned"]
+    theirs = len(frames) / min(hmmlearn_seconds() for _ in range(2))
     return {
         "aufeat_frames_per_s": ours,
         "aufeat_unpruned_frames_per_s": exact,
