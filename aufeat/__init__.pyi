@@ -10,7 +10,10 @@ from .features import GBFB as GBFB
 from .features import IPIHDCT as IPIHDCT
 from .features import MFCC as MFCC
 from .features import PNCC as PNCC
+from .features import ActivityGate as ActivityGate
 from .features import AuditorySpectrogram as AuditorySpectrogram
+from .features import BackgroundSuppressor as BackgroundSuppressor
+from .features import BandPooling as BandPooling
 from .features import CorticalRateScale as CorticalRateScale
 from .features import Deltas as Deltas
 from .features import FeatureCache as FeatureCache
@@ -18,11 +21,14 @@ from .features import FiringRateDCT as FiringRateDCT
 from .features import FrameLDA as FrameLDA
 from .features import FramePCA as FramePCA
 from .features import FrameUnion as FrameUnion
+from .features import GaussianSmoother as GaussianSmoother
 from .features import HistogramEqualizer as HistogramEqualizer
 from .features import ICRateProfile as ICRateProfile
 from .features import MeanRate as MeanRate
 from .features import MeanVarianceNormalizer as MeanVarianceNormalizer
+from .features import MedianSmoother as MedianSmoother
 from .features import Pool as Pool
+from .features import PowerLaw as PowerLaw
 from .features import SeneffSynchrony as SeneffSynchrony
 from .features import feature_set as feature_set
 from .features import list_feature_sets as list_feature_sets

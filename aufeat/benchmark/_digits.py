@@ -1,7 +1,9 @@
 """Recognise strings of words in noise, after Brown et al. (2011), section 4.2."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, Literal
 
 import numpy as np
@@ -12,8 +14,9 @@ from aufeat._errors import InputError, check_choice
 from aufeat._files import PathLike
 from aufeat.corpora import Corpus
 from aufeat.features import FeatureCache
-from aufeat.recognition import GMMHMMRecognizer
+from aufeat.recognition import HIGHEST_TRAINING_FLOOR, GMMHMMRecognizer
 
+from ._evaluation import best_settings
 from ._front_end import Features, identity, seeded_copy
 from ._results import Results
 from ._run import SNRS_DB, NoiseSource, Request, Run, python_command
@@ -126,22 +129,32 @@ class _Recognition:
         )
 
     def candidates(self) -> list[Settings]:
-        return [{"variance_floor": floor} for floor in VARIANCE_FLOORS] if self.tune else []
+        """The floors in groups: aufeat's recogniser trains alike at all the high ones."""
+        ours = type(self.recognizer) is GMMHMMRecognizer
+        limit = HIGHEST_TRAINING_FLOOR if ours else math.inf
+        groups = groupby(VARIANCE_FLOORS, lambda floor: min(floor, limit)) if self.tune else ()
+        return [{"variance_floors": list(floors)} for _, floors in groups]
 
     def _penalties(self) -> Sequence[float]:
         """Strings of one length all pay the same."""
         return INSERTION_PENALTIES[:1] if self.scoring == "position" else INSERTION_PENALTIES
 
     def assess(self, candidate: Settings, train: Heard, dev: Heard) -> tuple[list[Settings], Any]:
-        model = self.fit(candidate, train, 1)
+        lowest, *higher = candidate["variance_floors"]
+        models = {lowest: self.fit({"variance_floor": lowest}, train, 1)}
+        models |= {floor: models[lowest]._with_higher_floor(floor) for floor in higher}
         points = []
-        decoded = model.predict_penalties(dev.frames, self._penalties())
-        for penalty, answers in zip(self._penalties(), decoded, strict=True):
-            pairs = zip(dev.tokens, answers, strict=True)
-            won, possible = np.sum([tally(t.text, str(a), self.scoring) for t, a in pairs], axis=0)
-            accuracy = float(100 * won / possible)
-            points.append(candidate | {"insertion_penalty": penalty, "accuracy": accuracy})
-        return points, model
+        for floor, model in models.items():
+            decoded = model.predict_penalties(dev.frames, self._penalties())
+            for penalty, answers in zip(self._penalties(), decoded, strict=True):
+                settings = {"variance_floor": floor, "insertion_penalty": penalty}
+                points.append(settings | {"accuracy": self._accuracy(dev, answers)})
+        return points, models[best_settings(points)["variance_floor"]]
+
+    def _accuracy(self, heard: Heard, answers: Sequence[str]) -> float:
+        pairs = zip(heard.tokens, answers, strict=True)
+        won, possible = np.sum([tally(t.text, str(a), self.scoring) for t, a in pairs], axis=0)
+        return float(100 * won / possible)
 
     def fit(self, settings: Settings, train: Heard, n_jobs: int | None) -> Any:
         model = clone(self.recognizer).set_params(**settings)

@@ -1,6 +1,10 @@
+from ._bands import BandPooling as BandPooling
 from ._cache import FeatureCache as FeatureCache
 from ._cortical import AuditorySpectrogram as AuditorySpectrogram
 from ._cortical import CorticalRateScale as CorticalRateScale
+from ._enhance import ActivityGate as ActivityGate
+from ._enhance import BackgroundSuppressor as BackgroundSuppressor
+from ._enhance import PowerLaw as PowerLaw
 from ._gbfb import GBFB as GBFB
 from ._meddis import IPIHDCT as IPIHDCT
 from ._meddis import FiringRateDCT as FiringRateDCT
@@ -16,7 +20,9 @@ from ._registry import feature_set as feature_set
 from ._registry import list_feature_sets as list_feature_sets
 from ._seneff import MeanRate as MeanRate
 from ._seneff import SeneffSynchrony as SeneffSynchrony
-from ._steps import ARMA as ARMA
+from ._smoothing import ARMA as ARMA
+from ._smoothing import GaussianSmoother as GaussianSmoother
+from ._smoothing import MedianSmoother as MedianSmoother
 from ._steps import DCT as DCT
 from ._steps import Deltas as Deltas
 from ._union import FrameUnion as FrameUnion

@@ -42,7 +42,7 @@ def feature_set(
     >>> import numpy as np
     >>> from aufeat import feature_set
     >>> feature_set("mfcc-mva", sample_rate=8000).fit_transform([np.zeros(8000)])[0].shape
-    (98, 39)
+    (98, 72)
     """
     check_choice("task", task, ("digits", "vowels"))
     parts = [part.strip() for part in str(name).split("+")]

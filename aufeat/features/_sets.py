@@ -1,15 +1,31 @@
-"""The named feature sets: a front end, and the steps that ready it for a recogniser."""
+"""The named feature sets: a front end, and the steps that ready it for a recogniser.
+
+The settings were chosen on development speech; docs/features.md says how.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from sklearn.pipeline import Pipeline, make_pipeline
 
-from aufeat import features as front_ends
-
+from ._bands import BandPooling
+from ._cortical import AuditorySpectrogram, CorticalRateScale
+from ._enhance import ActivityGate, BackgroundSuppressor, PowerLaw
+from ._gbfb import GBFB
+from ._meddis import IPIHDCT, FiringRateDCT
+from ._mfcc import MFCC
+from ._midbrain import ICRateProfile
 from ._normalize import HistogramEqualizer, MeanVarianceNormalizer
-from ._steps import ARMA, DCT, Deltas
+from ._pncc import PNCC
+from ._seneff import MeanRate, SeneffSynchrony
+from ._smoothing import ARMA, GaussianSmoother, MedianSmoother
+from ._steps import DCT, Deltas
+from ._union import FrameUnion
+
+_N_COEFFICIENTS = 16
+_SENEFF_SPONTANEOUS_PER_S = 16.568
 
 
 @dataclass(frozen=True)
@@ -22,36 +38,168 @@ class FeatureSet:
 
 
 def _mva(*steps: Any) -> Pipeline:
-    return make_pipeline(*steps, Deltas(), MeanVarianceNormalizer(), ARMA())
+    return make_pipeline(*steps, MeanVarianceNormalizer(), ARMA())
 
+
+def _static(*steps: Any) -> Pipeline:
+    return make_pipeline(*steps, DCT(n_coefficients=_N_COEFFICIENTS))
+
+
+def _dynamic(*steps: Any) -> Pipeline:
+    return _mva(*steps, DCT(n_coefficients=_N_COEFFICIENTS), Deltas())
+
+
+def _enhanced(*steps: Any, exponent: float, residual: float, valley_db: float) -> Pipeline:
+    """The chain that every robust set for digits applies to its channel map."""
+    return make_pipeline(
+        *steps,
+        GaussianSmoother(),
+        BackgroundSuppressor(residual=residual, valley_db=valley_db),
+        PowerLaw(exponent=exponent),
+        MedianSmoother(),
+        ActivityGate(),
+        DCT(n_coefficients=_N_COEFFICIENTS),
+        Deltas(),
+        MeanVarianceNormalizer(),
+    )
+
+
+def _driven(*steps: Any) -> Pipeline:
+    """For a lone vowel: each channel's rise above its quietest frames, compressed."""
+    suppressor = BackgroundSuppressor(percentile=5, residual=0, valley_db=-20)
+    return _static(*steps, suppressor, PowerLaw(exponent=0.5))
+
+
+def _speech_bands() -> list[Any]:
+    spectrogram = AuditorySpectrogram(model_rate_hz=8000, time_constant_s=0)
+    frequencies_hz = tuple(spectrogram.center_frequencies_hz.tolist())
+    return [spectrogram, BandPooling(frequencies_hz, tilt_db_per_octave=2, exponent=2)]
+
+
+def _stages(chain: Callable[[Any], Any], stages: tuple[str, ...], **settings: Any) -> FrameUnion:
+    """A stream for each stage of the midbrain model, since a DCT must not run across two."""
+    return FrameUnion([(name, chain(ICRateProfile(stages=name, **settings))) for name in stages])
+
+
+# The robust sets present speech at a level that leaves babble near the model's threshold.
+_SPEECH_RANGE: dict[str, Any] = {"n_channels": 32, "low_hz": 170.0, "high_hz": 3700.0}
+_quiet_rate = partial(FiringRateDCT, n_coefficients=None, level=25.0, **_SPEECH_RANGE)
+_quiet_intervals = partial(
+    IPIHDCT,
+    n_coefficients=None,
+    n_bands=24,
+    band_low_hz=200.0,
+    band_high_hz=4000.0,
+    level=28.0,
+    **_SPEECH_RANGE,
+)
+_quiet_stages = partial(
+    _stages,
+    stages=("nerve", "band-pass"),
+    cells=100.0,
+    high_hz=3700.0,
+    internal_rate_hz=50_000.0,
+    level=35.0,
+)
+_speech_cortex = partial(
+    CorticalRateScale,
+    rates_hz=(4, 6),
+    scales_cyc_per_oct=(0.25, 0.6, 1.2),
+    compression=0.4,
+    model_rate_hz=8000,
+    preemphasis=0.9,
+    time_constant_s=0,
+)
+_enhanced_seneff = partial(_enhanced, residual=0.5, valley_db=-20)
 
 FEATURE_SETS = {
     "mfcc": FeatureSet(
-        "MFCC with mean removal and deltas",
-        lambda: make_pipeline(front_ends.MFCC(), MeanVarianceNormalizer(variance=False), Deltas()),
-        lambda: front_ends.MFCC(),
+        "13 MFCCs with mean removal and deltas",
+        lambda: make_pipeline(MFCC(), MeanVarianceNormalizer(variance=False), Deltas()),
+        MFCC,
     ),
     "mfcc-mva": FeatureSet(
-        "MFCC with deltas and MVA", lambda: _mva(front_ends.MFCC()), lambda: front_ends.MFCC()
+        "24 MFCCs with deltas and MVA",
+        lambda: _mva(MFCC(n_coefficients=24, n_mels=30), Deltas()),
+        MFCC,
     ),
     "pncc": FeatureSet(
-        "PNCC with deltas and MVA",
-        lambda: _mva(front_ends.PNCC()),
-        lambda: front_ends.PNCC(subtract_mean=False),
+        "20 PNCCs with deltas and MVA",
+        lambda: _mva(PNCC(n_coefficients=20), Deltas(half_widths=(2,))),
+        lambda: PNCC(subtract_mean=False),
     ),
     "gbfb": FeatureSet(
         "Gabor filter bank with histogram equalisation",
-        lambda: make_pipeline(front_ends.GBFB(), HistogramEqualizer()),
-        lambda: front_ends.GBFB(),
+        lambda: make_pipeline(GBFB(), HistogramEqualizer()),
+        GBFB,
     ),
     "synchrony": FeatureSet(
-        "Seneff's synchrony",
-        lambda: _mva(front_ends.SeneffSynchrony(), DCT()),
-        lambda: make_pipeline(front_ends.SeneffSynchrony(), DCT()),
+        "Seneff's synchrony, as in the paper",
+        lambda: _dynamic(SeneffSynchrony()),
+        lambda: _static(SeneffSynchrony()),
     ),
     "mean-rate": FeatureSet(
-        "Seneff's mean rate",
-        lambda: _mva(front_ends.MeanRate(), DCT()),
-        lambda: make_pipeline(front_ends.MeanRate(), DCT()),
+        "Seneff's mean rate, as in the paper",
+        lambda: _dynamic(MeanRate()),
+        lambda: _static(MeanRate()),
+    ),
+    "firing-rate": FeatureSet(
+        "Meddis firing rate, as in Brown et al.",
+        lambda: _mva(FiringRateDCT()),
+        lambda: _static(FiringRateDCT(n_coefficients=None)),
+    ),
+    "ipih": FeatureSet(
+        "Meddis interpeak intervals, as in Brown et al.",
+        lambda: _mva(IPIHDCT()),
+        lambda: _static(IPIHDCT(n_coefficients=None)),
+    ),
+    "cortical": FeatureSet(
+        "Ru's cortical rate-scale cells", lambda: _mva(CorticalRateScale()), CorticalRateScale
+    ),
+    "ic-profile": FeatureSet(
+        "Band-pass and band-reject midbrain rates, as in Carney et al.",
+        lambda: _stages(_dynamic, ("band-pass", "band-reject")),
+        lambda: _stages(_static, ("band-pass", "band-reject")),
+    ),
+    "synchrony-robust": FeatureSet(
+        "Synchrony at 40 dB SPL, background suppressed",
+        lambda: _enhanced_seneff(SeneffSynchrony(level=40.0), exponent=0.25),
+        lambda: _static(SeneffSynchrony(level=45.0), PowerLaw(exponent=0.5)),
+    ),
+    "mean-rate-robust": FeatureSet(
+        "Driven mean rate at 40 dB SPL, background suppressed",
+        lambda: _enhanced_seneff(
+            MeanRate(level=40.0),
+            PowerLaw(exponent=1, threshold=_SENEFF_SPONTANEOUS_PER_S),
+            exponent=0.4,
+        ),
+        lambda: _static(
+            MeanRate(level=45.0), PowerLaw(exponent=0.4, threshold=_SENEFF_SPONTANEOUS_PER_S)
+        ),
+    ),
+    "firing-rate-robust": FeatureSet(
+        "Firing rate at 25 dB SPL, background suppressed",
+        lambda: _enhanced(_quiet_rate(), exponent=0.5, residual=0, valley_db=-25),
+        lambda: _driven(_quiet_rate()),
+    ),
+    "ipih-robust": FeatureSet(
+        "Interpeak intervals of 200-4000 Hz at 28 dB SPL, background suppressed",
+        lambda: _enhanced(_quiet_intervals(), exponent=0.5, residual=0.5, valley_db=-20),
+        lambda: _driven(_quiet_intervals()),
+    ),
+    "cortical-robust": FeatureSet(
+        "Cortical cells at the rates, scales and frequencies of speech",
+        lambda: _mva(_speech_cortex()),
+        _speech_cortex,
+    ),
+    "ic-profile-robust": FeatureSet(
+        "Nerve and band-pass rates at 35 dB SPL (50 kHz inside), background suppressed",
+        lambda: _quiet_stages(partial(_enhanced, exponent=0.5, residual=0, valley_db=-15)),
+        lambda: _quiet_stages(_driven),
+    ),
+    "robust": FeatureSet(
+        "Our best in noise: the auditory spectrogram in 24 bands, background suppressed",
+        lambda: _enhanced(*_speech_bands(), exponent=0.2, residual=0.5, valley_db=-25),
+        lambda: _static(*_speech_bands(), PowerLaw(exponent=0.15)),
     ),
 }

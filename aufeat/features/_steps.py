@@ -1,11 +1,11 @@
-"""The usual steps between a spectrum and a recogniser: DCT, deltas and smoothing."""
+"""The usual steps between a spectrum and a recogniser: the DCT and deltas."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from aufeat._errors import InputError, check_number
-from aufeat.dsp import dct_coefficients, kernel, with_deltas
+from aufeat.dsp import dct_coefficients, with_deltas
 
 from ._sequence import SequenceStep
 
@@ -64,36 +64,3 @@ class Deltas(SequenceStep):
     def _names(self, names: list[str]) -> Sequence[str]:
         orders = range(len(self.half_widths) + 1)
         return ["delta_" * order + name for order in orders for name in names]
-
-
-class ARMA(SequenceStep):
-    """Smooth each column over time: the "A" of MVA processing (Chen & Bilmes 2007).
-
-    Each frame becomes the mean of the `order` smoothed frames before it, itself, and the `order`
-    raw frames after it. The first and last `order` frames stay as they are.
-
-    Parameters
-    ----------
-    order : int, default=2
-    """
-
-    def __init__(self, *, order: int = 2) -> None:
-        self.order = order
-
-    def _check_settings(self) -> None:
-        check_number("order", self.order, 0, whole=True)
-
-    def _apply(self, frames: np.ndarray) -> np.ndarray:
-        smoothed = frames.copy()
-        _smooth_in_place(smoothed, int(self.order))
-        return smoothed
-
-
-@kernel
-def _smooth_in_place(frames: np.ndarray, order: int) -> None:
-    for frame in range(order, len(frames) - order):
-        for column in range(frames.shape[1]):
-            total = 0.0
-            for neighbour in range(frame - order, frame + order + 1):
-                total += frames[neighbour, column]
-            frames[frame, column] = total / (2 * order + 1)

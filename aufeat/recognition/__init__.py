@@ -4,5 +4,6 @@ from ._alignment import Alignment
 from ._recognizer import DEFAULT_VARIANCE_FLOOR as DEFAULT_VARIANCE_FLOOR
 from ._recognizer import GMMHMMRecognizer
 from ._scoring import align_words, word_accuracy
+from ._training import HIGHEST_TRAINING_FLOOR as HIGHEST_TRAINING_FLOOR
 
 __all__ = ["Alignment", "GMMHMMRecognizer", "align_words", "word_accuracy"]

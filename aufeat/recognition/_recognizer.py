@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
 from aufeat._errors import InputError, check_number
@@ -25,7 +26,7 @@ from ._hmmlearn import to_hmmlearn
 from ._models import Topology
 from ._scoring import as_transcripts, word_accuracy
 from ._storage import Trained, read_recognizer, write_recognizer
-from ._training import flat_start, train
+from ._training import flat_start, floored, train
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
@@ -266,6 +267,12 @@ class GMMHMMRecognizer(BaseEstimator):
         self.skipped_ = trained.skipped
         self.n_features_in_ = len(trained.standardizer.center)
         return self
+
+    def _with_higher_floor(self, variance_floor: float) -> Self:
+        """What `fit` would give at a higher floor, if this one is at least the training limit."""
+        trained = self._fitted()
+        raised = replace(trained, models=floored(trained.models, variance_floor))
+        return clone(self).set_params(variance_floor=variance_floor)._adopt(raised)
 
     def _fitted(self) -> Trained:
         check_is_fitted(self)

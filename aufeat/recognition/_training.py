@@ -17,7 +17,7 @@ _FIRST_WORD_STAY, _FIRST_SILENCE_STAY = 0.6, 0.75
 _SPLIT_DEVIATIONS = 0.15
 # Baum-Welch merges components that are wider than the spread of their frames, and so undoes the
 # splitting. A floor above this one is therefore applied once training is over.
-_HIGHEST_TRAINING_FLOOR = 0.3
+HIGHEST_TRAINING_FLOOR = 0.3
 
 # Differences of log-likelihood grow with the number of features, so the beam does too.
 _BEAM_BASE, _BEAM_PER_FEATURE = 50.0, 2.0
@@ -94,6 +94,11 @@ def split(models: ModelSet, n_mixtures: int) -> ModelSet:
     )
 
 
+def floored(models: ModelSet, variance_floor: float) -> ModelSet:
+    """The same models, with no variance below the floor."""
+    return replace(models, variances=np.maximum(models.variances, variance_floor))
+
+
 def train(
     models: ModelSet,
     batches: Sequence[Batch],
@@ -105,7 +110,7 @@ def train(
 ) -> tuple[ModelSet, dict[int, np.ndarray]]:
     """The trained models, and for each mixture size the log-likelihood before each pass."""
     history = {}
-    training_floor = min(variance_floor, _HIGHEST_TRAINING_FLOOR)
+    training_floor = min(variance_floor, HIGHEST_TRAINING_FLOOR)
     size, n_passes = 1, _FLAT_START_ROUNDS * n_iterations
     while True:
         history[size] = np.empty(n_passes)
@@ -114,6 +119,6 @@ def train(
             models = maximize(models, statistics, training_floor)
             history[size][index] = statistics.log_likelihood[0]
         if size == n_mixtures:
-            return replace(models, variances=np.maximum(models.variances, variance_floor)), history
+            return floored(models, variance_floor), history
         size, n_passes = min(2 * size, n_mixtures), n_iterations
         models = split(models, size)

@@ -35,7 +35,7 @@ def plug_in(tmp_path, monkeypatch):
 def test_a_factory_is_found_in_the_working_folder(plug_in, monkeypatch):
     monkeypatch.chdir(plug_in)
     joined = feature_set("my_front_end:short+mfcc-mva", sample_rate=8000)
-    assert joined.fit_transform([np.ones(800)])[0].shape == (8, 44)
+    assert joined.fit_transform([np.ones(800)])[0].shape == (8, 77)
 
 
 def test_an_entry_point_joins_the_named_sets(plug_in, monkeypatch):

@@ -1,0 +1,90 @@
+"""Gather a model's channels into fewer bands over the range of speech."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from aufeat._errors import InputError, check_number
+
+from ._sequence import SequenceStep
+
+_MEL_CORNER_HZ = 700
+
+
+class BandPooling(SequenceStep):
+    """Average channels under triangles that are evenly spaced in mel.
+
+    A cochlear model has most of its channels at low frequencies, where they follow single
+    harmonics. Bands follow the formants instead.
+
+    Parameters
+    ----------
+    frequencies_hz : sequence of float
+        Of the input's columns: a front end's `center_frequencies_hz`.
+    n_bands : int, default=24
+    low_hz, high_hz : float, default=150, 3900
+        The outer edges of the first and the last band.
+    tilt_db_per_octave : float, default=0
+        A gain for each channel, about 1 kHz, as if the input were an amplitude.
+    exponent : float, default=1
+        Applied after the tilt and before the average. 2 turns amplitudes into powers.
+    """
+
+    def __init__(
+        self,
+        frequencies_hz: Sequence[float],
+        *,
+        n_bands: int = 24,
+        low_hz: float = 150.0,
+        high_hz: float = 3900.0,
+        tilt_db_per_octave: float = 0.0,
+        exponent: float = 1.0,
+    ) -> None:
+        self.frequencies_hz = frequencies_hz
+        self.n_bands = n_bands
+        self.low_hz = low_hz
+        self.high_hz = high_hz
+        self.tilt_db_per_octave = tilt_db_per_octave
+        self.exponent = exponent
+
+    def _check_settings(self) -> None:
+        for frequency_hz in self.frequencies_hz:
+            check_number("frequencies_hz", frequency_hz, 1)
+        check_number("n_bands", self.n_bands, 1, 1000, whole=True)
+        check_number("low_hz", self.low_hz, 0)
+        check_number("high_hz", self.high_hz, self.low_hz + 1)
+        check_number("tilt_db_per_octave", self.tilt_db_per_octave, -24, 24)
+        check_number("exponent", self.exponent, 0.001, 4)
+
+    def _knots_hz(self) -> np.ndarray:
+        low, high = self.low_hz + _MEL_CORNER_HZ, self.high_hz + _MEL_CORNER_HZ
+        return np.geomspace(low, high, self.n_bands + 2) - _MEL_CORNER_HZ
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        if frames.shape[1] != len(self.frequencies_hz):
+            raise InputError(
+                f"BandPooling has {len(self.frequencies_hz)} frequencies for {frames.shape[1]} "
+                "columns: give it the center_frequencies_hz of the front end before it"
+            )
+        slope = self.exponent * self.tilt_db_per_octave / (20 * np.log10(2))
+        weights = _weights(tuple(self.frequencies_hz), tuple(self._knots_hz()), slope)
+        return np.maximum(frames, 0) ** self.exponent @ weights
+
+    def _names(self, names: list[str]) -> Sequence[str]:
+        return [f"band_{center_hz:.0f}hz" for center_hz in self._knots_hz()[1:-1]]
+
+
+@lru_cache(maxsize=32)
+def _weights(
+    frequencies_hz: tuple[float, ...], knots_hz: tuple[float, ...], slope: float
+) -> np.ndarray:
+    peaks = np.eye(len(knots_hz))[1:-1]
+    triangles = np.array([np.interp(frequencies_hz, knots_hz, peak) for peak in peaks])
+    areas = triangles.sum(axis=1, keepdims=True)
+    if not areas.all():
+        raise InputError(
+            f"no channel lies in the band at {knots_hz[1 + int(areas.argmin())]:.0f} Hz: "
+            "use fewer bands, or a range that the channels cover"
+        )
+    return (triangles / areas * (np.array(frequencies_hz) / 1000) ** slope).T.astype(np.float32)

@@ -1,0 +1,120 @@
+"""Steps that make a channel map of noisy speech look like one of clean speech.
+
+They learn nothing: whatever they need to know of the noise, they take from the utterance itself.
+"""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from aufeat._errors import InputError, check_number
+
+from ._sequence import SequenceStep
+
+_BACKGROUND_SMOOTHING_CHANNELS = 1.5
+_LOWEST_BACKGROUND = 1e-9
+_QUIET_PERCENTILE = 20
+# The gate is fully open at this share of the utterance's mean activity above the quiet level.
+_OPEN_AT = 0.5
+
+
+def _percentile(values: np.ndarray, percent: float) -> np.ndarray:
+    """Along time, and without interpolation, which would cost more than the step itself."""
+    return np.sort(values, axis=0)[min(int(len(values) * percent / 100), len(values) - 1)]
+
+
+class PowerLaw(SequenceStep):
+    """Raise whatever exceeds a threshold to a power, and make the rest zero.
+
+    Unlike a logarithm, a power law does not stretch the valleys that noise fills.
+
+    Parameters
+    ----------
+    exponent : float, default=0.2
+    threshold : float, default=0
+        Subtracted first. For a map of firing rates, the spontaneous rate.
+    """
+
+    def __init__(self, *, exponent: float = 0.2, threshold: float = 0.0) -> None:
+        self.exponent = exponent
+        self.threshold = threshold
+
+    def _check_settings(self) -> None:
+        check_number("exponent", self.exponent, 0.001, 4)
+        check_number("threshold", self.threshold)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        return np.maximum(frames - self.threshold, 0) ** self.exponent
+
+
+class BackgroundSuppressor(SequenceStep):
+    """Subtract each channel's steady background, and fill the valleys to a common depth.
+
+    The input is a map of powers or rates, which cannot be negative. The output is relative to the
+    map's mean, so it does not depend on the input's gain.
+
+    Parameters
+    ----------
+    percentile : float, default=30
+        The background is this percentile of each channel, smoothed across channels.
+    residual : float, default=0.5
+        The share of the background that is put back as a constant. Without it, the compression
+        that follows would magnify the fluctuations that subtraction leaves.
+    valley_db : float, default=-25
+        A constant added everywhere, relative to the map's mean. It hides from the recogniser the
+        faint detail of clean speech, which noise would erase.
+    """
+
+    def __init__(
+        self, *, percentile: float = 30.0, residual: float = 0.5, valley_db: float = -25.0
+    ) -> None:
+        self.percentile = percentile
+        self.residual = residual
+        self.valley_db = valley_db
+
+    def _check_settings(self) -> None:
+        check_number("percentile", self.percentile, 0, 100)
+        check_number("residual", self.residual, 0, 100)
+        check_number("valley_db", self.valley_db, -200, 40)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        if frames.min() < 0:
+            raise InputError(
+                "BackgroundSuppressor was given negative values: put it before the DCT, "
+                "or after PowerLaw(exponent=1)"
+            )
+        relative = frames / (frames.mean(dtype=np.float64) or 1)
+        log_background = np.log(_percentile(relative, self.percentile) + _LOWEST_BACKGROUND)
+        background = np.exp(
+            gaussian_filter1d(log_background, _BACKGROUND_SMOOTHING_CHANNELS, mode="nearest")
+        )
+        excess = np.maximum(relative - background, 0)
+        return excess + self.residual * background + 10 ** (self.valley_db / 10)
+
+
+class ActivityGate(SequenceStep):
+    """Fade the pauses of a compressed map, so that babble in them is not taken for words.
+
+    Each channel's minimum is subtracted. Activity is the sum over channels, smoothed to the length
+    of a syllable; the gate is closed in the quietest fifth of the utterance and opens above it.
+
+    Parameters
+    ----------
+    width_frames : float, default=6
+        The standard deviation of the Gaussian that smooths the activity.
+    closed_gain : float, default=0.2
+    """
+
+    def __init__(self, *, width_frames: float = 6.0, closed_gain: float = 0.2) -> None:
+        self.width_frames = width_frames
+        self.closed_gain = closed_gain
+
+    def _check_settings(self) -> None:
+        check_number("width_frames", self.width_frames, 0.1, 1000)
+        check_number("closed_gain", self.closed_gain, 0, 1)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        raised = frames - frames.min(axis=0)
+        activity = gaussian_filter1d(raised.sum(axis=1), self.width_frames)
+        excess = np.maximum(activity - _percentile(activity, _QUIET_PERCENTILE), 0)
+        opening = np.minimum(excess / (_OPEN_AT * excess.mean() or 1), 1)
+        return raised * (self.closed_gain + (1 - self.closed_gain) * opening)[:, None]

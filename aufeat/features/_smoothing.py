@@ -1,0 +1,80 @@
+"""Steps that smooth each column over time."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, median_filter
+
+from aufeat._errors import check_number
+from aufeat.dsp import kernel
+
+from ._sequence import SequenceStep
+
+
+class GaussianSmoother(SequenceStep):
+    """Average each column over time, under a Gaussian.
+
+    Parameters
+    ----------
+    width_frames : float, default=1.2
+        The standard deviation.
+    """
+
+    def __init__(self, *, width_frames: float = 1.2) -> None:
+        self.width_frames = width_frames
+
+    def _check_settings(self) -> None:
+        check_number("width_frames", self.width_frames, 0.1, 1000)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        return gaussian_filter1d(frames, self.width_frames, axis=0)
+
+
+class MedianSmoother(SequenceStep):
+    """Take each column's running median, which removes brief bursts and keeps onsets sharp.
+
+    Parameters
+    ----------
+    half_width : int, default=2
+        The number of frames on either side.
+    """
+
+    def __init__(self, *, half_width: int = 2) -> None:
+        self.half_width = half_width
+
+    def _check_settings(self) -> None:
+        check_number("half_width", self.half_width, 0, 100, whole=True)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        return median_filter(frames, (2 * self.half_width + 1, 1), mode="nearest")
+
+
+class ARMA(SequenceStep):
+    """Smooth each column over time: the "A" of MVA processing (Chen & Bilmes 2007).
+
+    Each frame becomes the mean of the `order` smoothed frames before it, itself, and the `order`
+    raw frames after it. The first and last `order` frames stay as they are.
+
+    Parameters
+    ----------
+    order : int, default=2
+    """
+
+    def __init__(self, *, order: int = 2) -> None:
+        self.order = order
+
+    def _check_settings(self) -> None:
+        check_number("order", self.order, 0, whole=True)
+
+    def _apply(self, frames: np.ndarray) -> np.ndarray:
+        smoothed = frames.copy()
+        _smooth_in_place(smoothed, int(self.order))
+        return smoothed
+
+
+@kernel
+def _smooth_in_place(frames: np.ndarray, order: int) -> None:
+    for frame in range(order, len(frames) - order):
+        for column in range(frames.shape[1]):
+            total = 0.0
+            for neighbour in range(frame - order, frame + order + 1):
+                total += frames[neighbour, column]
+            frames[frame, column] = total / (2 * order + 1)
