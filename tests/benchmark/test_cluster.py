@@ -2,13 +2,17 @@ import itertools
 import os
 import signal
 
+import numpy as np
 import pytest
+import soundfile
 from distributed import LocalCluster
 from sklearn.pipeline import make_pipeline
 
-from aufeat import FramePCA, MeanRate, run_digits, run_vowels
+from aufeat import FramePCA, MeanRate, extract, run_digits, run_vowels
 from aufeat._cluster import cluster
 from aufeat.benchmark._mixing import Mixer
+from aufeat.cli import main
+from aufeat.export._writers import KaldiWriter
 
 FEATURES = {"a": make_pipeline(MeanRate(), FramePCA(n_components=4))}
 
@@ -53,3 +57,29 @@ def test_a_cluster_gives_the_same_results(local, quick, vowels, findings, monkey
         assert run() == expected
     assert local.scheduler.n_tasks > n_done + 10
     assert next(counter) > 70 or not kill
+
+
+@pytest.mark.parametrize("kill", [False, True], ids=["whole", "worker killed"])
+def test_a_cluster_extracts_the_same_archive(local, tmp_path, monkeypatch, kill):
+    audio = tmp_path / "audio"
+    audio.mkdir()
+    for seed in range(80):
+        soundfile.write(
+            audio / f"{seed}.wav", np.random.default_rng(seed).normal(0, 0.1, 8000), 8000
+        )
+    extract(audio, "mean-rate", out=tmp_path / "here", format="kaldi")
+    local.wait_for_workers(2, timeout=120)
+    victim, counter, write = local.workers[0].pid, itertools.count(), KaldiWriter.write
+
+    def killing(*arguments):
+        if kill and next(counter) == 3:
+            os.kill(victim, signal.SIGKILL)
+        return write(*arguments)
+
+    monkeypatch.setattr(KaldiWriter, "write", killing)
+    n_done = local.scheduler.n_tasks
+    options = ["--features", "mean-rate", "--format", "kaldi", "--out", str(tmp_path / "there")]
+    assert main(["extract", str(audio), *options, "--scheduler", local.scheduler_address]) == 0
+    here, there = ((tmp_path / name / "feats.ark").read_bytes() for name in ("here", "there"))
+    assert here == there
+    assert local.scheduler.n_tasks > n_done + 2

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from aufeat import (
+    ActivityGate,
+    BackgroundSuppressor,
+    BandPooling,
+    GaussianSmoother,
+    InputError,
+    MedianSmoother,
+    PowerLaw,
+    run_digits,
+)
+from aufeat.corpora import load_corpus
+
+
+def apply(step, frames):
+    return step.fit_transform([frames])[0]
+
+
+def word_map():
+    """A word of power 10 in the lower channels, between silences."""
+    frames = np.zeros((200, 8))
+    frames[80:120, :4] = 10
+    return frames
+
+
+def test_power_law_compresses_what_exceeds_the_threshold():
+    frames = apply(PowerLaw(exponent=0.5, threshold=1), [[0, 1, 5, 10]])
+    np.testing.assert_allclose(frames, [[0, 0, 2, 3]])
+
+
+def test_a_steady_background_is_removed_whatever_the_gain():
+    step = BackgroundSuppressor(residual=0, valley_db=-20)
+    noisy = word_map() + 3
+    expected = word_map() / noisy.mean() + 0.01
+    np.testing.assert_allclose(apply(step, noisy), expected, atol=1e-6)
+    np.testing.assert_allclose(apply(step, 1e-9 * noisy), expected, atol=1e-6)
+    np.testing.assert_allclose(apply(BackgroundSuppressor(), np.ones((5, 3))), 0.5 + 10**-2.5)
+    with pytest.raises(InputError, match="negative"):
+        apply(step, -noisy)
+
+
+def test_the_gate_passes_a_word_and_fades_the_pauses():
+    babble = np.random.default_rng(0).random((200, 8))
+    frames = word_map() + babble
+    raised, gated = frames - frames.min(axis=0), apply(ActivityGate(), frames)
+    np.testing.assert_allclose(gated[80:120], raised[80:120], atol=1e-5)
+    assert 0.2 <= gated[:50].sum() / raised[:50].sum() < 0.3
+
+
+def test_the_median_removes_a_click_and_keeps_an_onset():
+    clicked = word_map()
+    clicked[20:22] = 50
+    np.testing.assert_equal(apply(MedianSmoother(), clicked), word_map())
+
+
+def test_the_gaussian_has_the_stated_width():
+    response = apply(GaussianSmoother(width_frames=3), np.eye(41)[:, [20]])[:, 0]
+    assert response @ np.arange(-20, 21) ** 2 == pytest.approx(9, rel=0.01)
+
+
+def test_bands_are_even_in_mel_and_tilt_as_asked():
+    frequencies_hz = np.linspace(100, 4000, 800)
+    step = BandPooling(frequencies_hz, tilt_db_per_octave=20 * np.log10(2), exponent=2)
+    powers = apply(step, np.ones((1, 800)))[0]
+    centers_hz = np.array([int(name[5:-2]) for name in step.get_feature_names_out()])
+    np.testing.assert_allclose(powers, (centers_hz / 1000) ** 2, rtol=0.04)
+    steps_mel = np.diff(2595 * np.log10(1 + centers_hz / 700))
+    np.testing.assert_allclose(steps_mel, steps_mel.mean(), rtol=0.02)
+    with pytest.raises(InputError, match="no channel lies"):
+        apply(BandPooling([200, 300]), np.ones((1, 2)))
+    with pytest.raises(InputError, match="2 frequencies for 3 columns"):
+        apply(BandPooling([200, 300]), np.ones((1, 3)))
+
+
+def test_robust_beats_the_baselines_on_real_development_speech(speech_dir):
+    results = run_digits(
+        ["robust", "mfcc-mva", "pncc"],
+        corpus=load_corpus("fsdd", data_dir=speech_dir, n_dev=240),
+        data_dir=speech_dir,
+        snrs_db=["clean", 5, 0],
+        score_on="dev",
+    )
+    assert results.summary("robust").clean.value >= 98.5
+    assert results.summary("mfcc-mva").clean.value >= 97
+    for baseline in ("mfcc-mva", "pncc"):
+        assert results.compare("robust", baseline).mean_0_20.low > 0
