@@ -85,9 +85,13 @@ def test_it_classifies_vowels_in_a_grid_search_and_in_cross_validation(transform
     formants = {"ah": (700, 1200, 2400), "iy": (300, 2200, 3000)}
     labels = list(formants) * 4
     sounds = [vowel(formants[v], 110 + n, 0.1 + 0.002 * n) for n, v in enumerate(labels)]
-    if type(transformer).__name__.endswith("DCT"):
-        # The paper's mean removal leaves nothing of a steady vowel.
-        transformer.set_params(n_coefficients=None)
+    # Mean removal would leave nothing of a steady vowel.
+    static = {
+        "IPIHDCT": {"n_coefficients": None},
+        "FiringRateDCT": {"n_coefficients": None},
+        "PNCC": {"subtract_mean": False},
+    }
+    transformer.set_params(**static.get(type(transformer).__name__, {}))
     pipeline = make_pipeline(transformer, Pool(n_segments=3), SVC(kernel="linear"))
     assert cross_val_score(pipeline, sounds, labels, cv=2).mean() == 1
     grid = {f"{type(transformer).__name__.lower()}__level": [50, 60]}
