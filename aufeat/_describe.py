@@ -6,6 +6,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
+from types import CodeType
 from typing import Any
 
 import joblib
@@ -60,10 +61,15 @@ def _name(value: Any) -> str:
 def _content_hash(value: Any) -> str:
     """Functions count by their code and what they close over: two lambdas share a name."""
     if (code := getattr(value, "__code__", None)) is not None:
-        constants = [item for item in code.co_consts if not hasattr(item, "co_code")]
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         captured = [item for item in cells if item is not value]
-        return fingerprint(
-            code.co_code.hex(), code.co_names, constants, value.__defaults__, captured
-        )
+        return fingerprint(_instructions(code), value.__defaults__, value.__kwdefaults__, captured)
     return str(joblib.hash(value))
+
+
+def _instructions(code: CodeType) -> list[Any]:
+    """With those of the comprehensions and functions inside it."""
+    constants = [
+        _instructions(item) if isinstance(item, CodeType) else item for item in code.co_consts
+    ]
+    return [code.co_code.hex(), code.co_names, constants]

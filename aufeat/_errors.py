@@ -1,8 +1,11 @@
-"""The one error class for bad input, and the checks that several packages share."""
+"""The one error class for bad input, and the checks of settings that packages share."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping, Set
 from math import inf, isfinite
 from numbers import Integral, Real
+from typing import Any, TypeVar
+
+Parameters = TypeVar("Parameters")
 
 
 class InputError(ValueError):
@@ -32,3 +35,56 @@ def check_number(
     elif isfinite(high):
         wanted += f" of at most {high:g}"
     raise InputError(f"{name}={value!r} is not valid: use {wanted}")
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _is_sequence(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+
+
+def as_sequence(name: str, values: Any) -> tuple[Any, ...]:
+    """A list or an array as a tuple, which can be hashed."""
+    if not _is_sequence(items := _plain(values)):
+        raise InputError(f"{name}={values!r} is not valid: use a sequence")
+    return tuple(items)
+
+
+def as_numbers(name: str, values: Any, low: float, high: float = inf) -> tuple[float, ...]:
+    """A sequence of numbers that each pass `check_number`."""
+    items = as_sequence(name, values)
+    for index, item in enumerate(items):
+        check_number(f"{name}[{index}]", item, low, high)
+    return tuple(map(float, items))
+
+
+def one_or_many(name: str, value: Any, low: float, high: float) -> float | tuple[float, ...]:
+    """A checked number, or a sequence of them."""
+    if _is_sequence(value := _plain(value)):
+        return as_numbers(name, value, low, high)
+    check_number(name, value, low, high)
+    return float(value)
+
+
+def check_count(name: str, value: float | tuple[float, ...], count: int, what: str) -> None:
+    """Refuse a result of `one_or_many` that is neither one number nor `count` of them."""
+    if isinstance(value, tuple) and len(value) != count:
+        raise InputError(
+            f"{name} has {len(value)} values for {count} {what}: give one number, or one for each"
+        )
+
+
+def given_or_default(parameters: Parameters | None, kind: type[Parameters]) -> Parameters:
+    """A model's parameters: the defaults for None. Those of another model are refused."""
+    if parameters is None:
+        return kind()
+    if not isinstance(parameters, kind):
+        raise InputError(f"parameters={parameters!r} is not valid: use a {kind.__name__}")
+    return parameters
+
+
+def comma_separated(text: str) -> list[str]:
+    """The items of a setting that was given as "a, b"."""
+    return [item.strip() for item in text.split(",") if item.strip()]

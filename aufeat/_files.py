@@ -1,4 +1,4 @@
-"""Where aufeat keeps files, and how it writes them."""
+"""Where aufeat keeps files, how it writes them, and why it cannot read one."""
 
 import errno
 import os
@@ -10,6 +10,8 @@ from typing import BinaryIO
 
 import platformdirs
 
+from ._errors import InputError
+
 PathLike = str | os.PathLike[str]
 PARTIAL_SUFFIX = ".partial"
 
@@ -17,6 +19,18 @@ PARTIAL_SUFFIX = ".partial"
 def user_cache_dir() -> Path:
     """`$AUFEAT_CACHE`, or else the platform's cache folder. It may not exist or be writable."""
     return Path(os.environ.get("AUFEAT_CACHE") or platformdirs.user_cache_dir("aufeat"))
+
+
+def unreadable(path: PathLike, error: OSError, remedy: str = "check the path") -> InputError:
+    """The error for a file that could not be opened or read."""
+    return InputError(f"{path} cannot be read ({error.strerror or error}): {remedy}")
+
+
+def too_new(path: PathLike, version: object, newest: int) -> InputError:
+    """The error for a stored file whose format version is past the `newest` that is known."""
+    return InputError(
+        f"{path} has format version {version}, and this aufeat reads up to {newest}: upgrade aufeat"
+    )
 
 
 def explain_write_error(error: OSError, path: PathLike) -> OSError:

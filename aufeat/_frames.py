@@ -16,11 +16,14 @@ def as_frame_list(X: Any, n_features: int | None = None) -> list[np.ndarray]:
     for index, item in enumerate(X):
         name = f"item {index} of X"
         try:
-            frames = np.asarray(item, dtype=np.float32)
+            is_complex = np.iscomplexobj(item)
+            frames = np.asarray(np.real(item) if is_complex else item, dtype=np.float32)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"{name} is not an array of frames: put a front end, such as MFCC, before this step"
             ) from error
+        if is_complex:
+            raise InputError(f"{name} is complex: pass its magnitude, or its real part")
         if frames.ndim != 2 or not frames.size:
             raise InputError(
                 f"{name} has shape {frames.shape}: pass a list with one (n_frames, n_features) "
