@@ -5,6 +5,7 @@ from ._gate import load_audio, resample
 from ._level import AdaptiveLevel, spl_to_pa
 from ._level import Level as Level
 from ._level import check_level as check_level
+from ._level import rms as rms
 from ._limits import check_rate as check_rate
 from ._prepare import prepare as prepare
 from ._read import ByteOrder as ByteOrder

@@ -19,6 +19,11 @@ def spl_to_pa(level_db_spl: float) -> float:
     return _REFERENCE_PA * 10 ** (level_db_spl / 20)
 
 
+def rms(samples: np.ndarray) -> float:
+    """The root mean square, summed in float64."""
+    return math.sqrt(np.einsum("i,i", samples, samples, dtype=np.float64) / len(samples))
+
+
 @dataclass(frozen=True)
 class AdaptiveLevel:
     """A gain for each item that keeps its background noise near the threshold of a model.
@@ -57,11 +62,11 @@ def level_gain(samples: np.ndarray, rate_hz: float, level: Level) -> float:
         return 1.0
     if level == "peak":
         return 1 / peak
-    rms = math.sqrt(np.einsum("i,i", samples, samples, dtype=np.float64) / len(samples))
+    overall = rms(samples)
     if not isinstance(level, str | AdaptiveLevel):
-        return spl_to_pa(level) / rms
+        return spl_to_pa(level) / overall
     targets = level if isinstance(level, AdaptiveLevel) else AdaptiveLevel()
-    gain = spl_to_pa(targets.speech_db_spl) / rms
+    gain = spl_to_pa(targets.speech_db_spl) / overall
     floor = _noise_floor_rms(samples, rate_hz)
     return min(gain, spl_to_pa(targets.noise_db_spl) / floor) if floor else gain
 

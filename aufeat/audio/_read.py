@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from aufeat._errors import InputError, check_choice, check_number
-from aufeat._files import PathLike
+from aufeat._files import PathLike, unreadable
 
 from ._containers import check_container
 from ._limits import check_channel, check_rate, check_size
@@ -68,7 +68,7 @@ def read_audio(
                 raise truncated(name)
             return _read_part(sound, name, channel, start_s, end_s)
     except OSError as error:
-        raise InputError(f"{name} cannot be read ({error.strerror}): check the path") from error
+        raise unreadable(name, error) from error
     except soundfile.LibsndfileError as error:
         raise InputError(
             f"{name} is not audio, or is damaged or truncated ({error.error_string.rstrip('.')}): "

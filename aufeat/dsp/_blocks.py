@@ -11,6 +11,7 @@ from aufeat._errors import InputError
 from aufeat.audio import check_samples
 
 from ._arrays import lane_count, lane_empty
+from ._states import check_state
 
 State = TypeVar("State")
 
@@ -43,6 +44,8 @@ class BlockModel(ABC, Generic[State]):
 
     sample_rate_hz: float
     center_frequencies_hz: np.ndarray
+    #: A state with the layout that the kernels expect. It is never advanced.
+    _rest: State
 
     @property
     def n_channels(self) -> int:
@@ -58,9 +61,9 @@ class BlockModel(ABC, Generic[State]):
     def initial_state(self) -> State:
         """The state before any sound."""
 
-    @abstractmethod
     def _check_state(self, state: State) -> None:
         """Refuse a state that does not fit the kernels, which check no bounds."""
+        check_state(state, self._rest)
 
     @abstractmethod
     def _advance(self, samples: np.ndarray, state: State) -> np.ndarray:

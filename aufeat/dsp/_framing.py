@@ -42,12 +42,6 @@ class FrameGrid:
         last = max(0, math.floor(self.duration_s * rate_hz + 0.5) - window_samples)
         return np.clip(centred, 0, last).astype(np.int64)
 
-    def cut(self, samples: np.ndarray, rate_hz: float, window_samples: int) -> np.ndarray:
-        """The windows of a waveform, (n_frames, window_samples), with zeros past its end."""
-        starts = self.window_starts(rate_hz, window_samples)
-        padded = np.pad(samples, (0, max(0, starts[-1] + window_samples - len(samples))))
-        return np.lib.stride_tricks.sliding_window_view(padded, window_samples)[starts]
-
 
 class Readout(Protocol):
     """Reduces a response to frames as it streams past."""

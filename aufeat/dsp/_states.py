@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from aufeat._errors import InputError
+from aufeat._errors import InputError, check_number
 
 
 def check_state(state: object, template: Any) -> None:
@@ -16,6 +16,8 @@ def check_state(state: object, template: Any) -> None:
         )
     for name, wanted in vars(template).items():
         given = getattr(state, name)
+        if type(wanted) is int:
+            check_number(f"the state's {name}", given, 0, whole=True)
         if isinstance(wanted, np.ndarray) and not (
             isinstance(given, np.ndarray)
             and (given.shape, given.dtype) == (wanted.shape, wanted.dtype)

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aufeat._files import PathLike
-from aufeat.audio import spl_to_pa
+from aufeat.audio import rms, spl_to_pa
 from aufeat.models.midbrain import MidbrainCircuit, all_information_jnd, rate_jnd
 from aufeat.models.zilany import ZilanyModel, ZilanyParameters
-from aufeat.stimuli import rms, tone, with_ramps
+from aufeat.stimuli import tone, with_ramps
 
 from ._carney_vowels import COLOURS, RATE_HZ, RATE_LABEL, log_axis, vowel_experiments
 from ._findings import Finding, Reproduction
@@ -109,7 +109,7 @@ def _triangular_formant(peak_hz: float) -> np.ndarray:
 
 def formant_responses(peak_hz: float) -> tuple[np.ndarray, list[dict[str, np.ndarray]]]:
     """100 CFs within an octave of a formant, and their responses to it and to one 1 Hz higher."""
-    nerve = ZilanyModel(ZilanyParameters(100, low_hz=peak_hz / 2, high_hz=peak_hz * 2))
+    nerve = ZilanyModel(ZilanyParameters(n_channels=100, low_hz=peak_hz / 2, high_hz=peak_hz * 2))
     sound, shifted = _triangular_formant(peak_hz), _triangular_formant(peak_hz + _SHIFT_HZ)
     shifted *= rms(sound) / rms(shifted)
     responses = [MidbrainCircuit(_PITCH_HZ).run(nerve.run(each)) for each in (sound, shifted)]

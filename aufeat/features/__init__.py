@@ -1,5 +1,23 @@
-"""Transformers, baselines, sequence steps and named feature sets."""
+"""Transformers, baselines, sequence steps and named feature sets.
+
+Every front end, which is a transformer that takes audio, has these settings after its own:
+
+sample_rate : float, optional
+    The rate of bare arrays, in Hz. Files and (samples, rate) pairs bring their own.
+level : float, "peak", "calibrated", "adaptive" or AdaptiveLevel
+    How each sound is scaled: to an rms level in dB SPL, to a peak of 1, not at all (a sample of 1
+    is 1 Pa), or by a gain that follows the noise. Each front end has a default of its own.
+channel : int, optional
+    The channel of a multichannel sound, from 0. By default the channels are averaged.
+hop_s : float, default=0.01
+    The time between frames.
+n_jobs : int, optional
+    How many sounds are computed at once, as in joblib.
+progress : bool, default=False
+    Show a progress bar on a terminal or in a notebook.
+"""
 
 import lazy_loader
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__.remove("active_cache")  # For aufeat's other packages only.

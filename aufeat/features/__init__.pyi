@@ -1,5 +1,6 @@
 from ._bands import BandPooling as BandPooling
 from ._cache import FeatureCache as FeatureCache
+from ._cache import active_cache as active_cache
 from ._cortical import AuditorySpectrogram as AuditorySpectrogram
 from ._cortical import CorticalRateScale as CorticalRateScale
 from ._enhance import ActivityGate as ActivityGate

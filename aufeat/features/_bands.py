@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from aufeat._errors import InputError, check_number
+from aufeat._errors import InputError, as_numbers, check_number
 
 from ._sequence import SequenceStep
 
@@ -49,8 +49,7 @@ class BandPooling(SequenceStep):
         self.exponent = exponent
 
     def _check_settings(self) -> None:
-        for frequency_hz in self.frequencies_hz:
-            check_number("frequencies_hz", frequency_hz, 1)
+        as_numbers("frequencies_hz", self.frequencies_hz, 1)
         check_number("n_bands", self.n_bands, 1, 1000, whole=True)
         check_number("low_hz", self.low_hz, 0)
         check_number("high_hz", self.high_hz, self.low_hz + 1)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar, Self
 
@@ -36,7 +37,7 @@ class ListTransformer(TransformerMixin, BaseEstimator, ABC, auto_wrap_output_key
 class AudioTransformer(ListTransformer):
     """Sounds in, one (n_frames, n_features) float32 array out for each.
 
-    Every subclass takes the settings annotated here, and supplies the abstract methods.
+    Every subclass takes the settings annotated here, which the package's docstring describes.
     """
 
     sample_rate: float | None
@@ -120,6 +121,20 @@ class AudioTransformer(ListTransformer):
     def frame_times_s(self, duration_s: float) -> np.ndarray:
         """The centre of each frame of a sound that lasts `duration_s`."""
         return FrameGrid(duration_s, self.hop_s).times_s
+
+
+@dataclass(frozen=True)
+class PostProcessed:
+    """A readout: the frames of another, passed through a function once they are all there."""
+
+    source: Readout
+    function: Callable[[np.ndarray], np.ndarray]
+
+    def push(self, block: np.ndarray) -> None:
+        self.source.push(block)
+
+    def finish(self) -> np.ndarray:
+        return self.function(self.source.finish())
 
 
 @lru_cache(maxsize=32)

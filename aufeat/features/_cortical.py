@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from aufeat.models.cortical import (
     rate_scale_features,
 )
 
-from ._base import PeripheryTransformer
+from ._base import PeripheryTransformer, PostProcessed
 
 # The model gives rows this often, and each frame is read from the nearest.
 _ROW_S = 0.0005
@@ -59,27 +58,19 @@ class AuditorySpectrogram(_SpectrogramTransformer):
 
     Parameters
     ----------
-    model_rate_hz : float, default 16000
+    model_rate_hz : float, default=16000
         The rate at which the model runs. The channels scale with it, as in the NSL toolbox:
         187 to 7335 Hz at 16 kHz; 94 to 3668 Hz at 8 kHz, for half the work.
-    preemphasis : float, default 0
+    preemphasis : float, default=0
         The input, at the model's rate, becomes x[n] - preemphasis * x[n - 1].
-    nonlinearity : {"linear", "sigmoid", "step", "half-wave"}, default "linear"
+    nonlinearity : {"linear", "sigmoid", "step", "half-wave"}, default="linear"
         The hair cell. How hard the sigmoid saturates depends on `level`.
-    time_constant_s : float, default 0.008
+    time_constant_s : float, default=0.008
         Of the leaky integrator. 0 gives the mean over each hop instead.
-    sample_rate : float, optional
-        The rate of bare arrays, in Hz.
-    level : float, "peak", "calibrated", "adaptive" or AdaptiveLevel, default 94
-        The level of each item in dB SPL. The default is the toolbox's unit variance.
-    channel : int, optional
-        The channel to take from multi-channel audio, instead of the mean.
-    hop_s : float, default 0.01
-        The time between frames.
-    n_jobs : int, optional
-        How many items to compute at once.
-    progress : bool, default False
-        Show a progress bar.
+    level : float, str or AdaptiveLevel, default=94
+        In dB SPL. The default is the toolbox's unit variance.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`, which also describes `level`.
 
     Examples
     --------
@@ -117,22 +108,6 @@ class AuditorySpectrogram(_SpectrogramTransformer):
         return [f"spectrogram_{frequency:.0f}hz" for frequency in self.center_frequencies_hz]
 
 
-@dataclass(frozen=True)
-class _CorticalReadout:
-    """Compresses and filters the frames of the spectrogram once they are all there."""
-
-    spectrogram: Readout
-    compression: float
-    parameters: CompactParameters
-
-    def push(self, block: np.ndarray) -> None:
-        self.spectrogram.push(block)
-
-    def finish(self) -> np.ndarray:
-        compressed = self.spectrogram.finish() ** np.float32(self.compression)
-        return rate_scale_features(compressed, self.parameters)
-
-
 class CorticalRateScale(_SpectrogramTransformer):
     """Cortical cells tuned to rate, scale, direction and frequency (Ru 2001), few enough for ASR.
 
@@ -140,24 +115,26 @@ class CorticalRateScale(_SpectrogramTransformer):
 
     Parameters
     ----------
-    rates_hz : sequence of float, default (4, 8, 16)
+    rates_hz : sequence of float, default=(4, 8, 16)
         The best temporal modulations, rising. Each has an upward and a downward filter.
-    scales_cyc_per_oct : sequence of float, default (0.25, 0.5, 1)
+    scales_cyc_per_oct : sequence of float, default=(0.25, 0.5, 1)
         The best spectral modulations, rising.
-    low_pass : bool, default True
+    low_pass : bool, default=True
         Make the first rate and scale low-pass. That rate then has no direction.
-    cells_per_cycle : float, default 2
+    cells_per_cycle : float, default=2
         How many channels are kept for each cycle of a scale.
-    seed : {"toolbox", "thesis"}, default "toolbox"
+    seed : {"toolbox", "thesis"}, default="toolbox"
         The temporal impulse response. Nothing here is random.
-    compression : float, default 1/3
+    compression : float, default=1/3
         The power to which the spectrogram is raised before the filters. 1 is the paper's.
-    part : {"real", "magnitude", "complex"}, default "real"
+    part : {"real", "magnitude", "complex"}, default="real"
         What is kept of each cell. "complex" is the real and the imaginary part.
     model_rate_hz, preemphasis, nonlinearity, time_constant_s
         Of the spectrogram: see `AuditorySpectrogram`.
-    sample_rate, level, channel, hop_s, n_jobs, progress
+    level : float, str or AdaptiveLevel, default=94
         As in `AuditorySpectrogram`.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`, which also describes `level`.
 
     Examples
     --------
@@ -222,7 +199,10 @@ class CorticalRateScale(_SpectrogramTransformer):
         self._cortex()
 
     def _readout(self, model: SpectrogramModel, grid: FrameGrid) -> Readout:
-        return _CorticalReadout(super()._readout(model, grid), self.compression, self._cortex())
+        return PostProcessed(super()._readout(model, grid), self._cells)
+
+    def _cells(self, spectrogram: np.ndarray) -> np.ndarray:
+        return rate_scale_features(spectrogram ** np.float32(self.compression), self._cortex())
 
     def _feature_names(self) -> list[str]:
         frequencies_hz = self.center_frequencies_hz

@@ -29,9 +29,11 @@ class GBFB(SpectralTransformer):
     Parameters
     ----------
     model_rate_hz : {8000, 16000}, default=8000
-    sample_rate, level, channel, hop_s, n_jobs, progress
-        As for every transformer. The spectrogram is clipped to a fixed range, so the default
-        `level` is a fixed one. Modulation frequencies assume the default hop.
+    level : float, str or AdaptiveLevel, default=68
+        In dB SPL. It matters, because the spectrogram is clipped to a fixed range.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`, which also describes `level`.
+        Modulation frequencies assume the default hop.
 
     Examples
     --------

@@ -2,8 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from aufeat.models.meddis import (
     band_edges,
 )
 
-from ._base import PeripheryTransformer
+from ._base import PeripheryTransformer, PostProcessed
 
 _WINDOW_SAMPLES = 1103
 _HANN = np.hanning(_WINDOW_SAMPLES + 2)[1:-1]
@@ -37,20 +36,11 @@ def _band_weights(n_bands: int, low_hz: float, high_hz: float) -> np.ndarray:
     return (inside / inside.sum(axis=0)).astype(np.float32)
 
 
-@dataclass
-class _Cepstra:
-    """A readout: another's map as mean-free DCT coefficients, with two orders of deltas."""
-
-    source: Readout
-    n_coefficients: int
-
-    def push(self, block: np.ndarray) -> None:
-        self.source.push(block)
-
-    def finish(self) -> np.ndarray:
-        coefficients = dct_coefficients(self.source.finish(), 1, self.n_coefficients)
-        mean = coefficients.mean(axis=0, dtype=np.float64).astype(np.float32)
-        return with_deltas(coefficients - mean, _DELTA_HALF_WIDTHS)
+def _cepstra(n_coefficients: int, frames: np.ndarray) -> np.ndarray:
+    """A map as mean-free DCT coefficients, with two orders of deltas."""
+    coefficients = dct_coefficients(frames, 1, n_coefficients)
+    mean = coefficients.mean(axis=0, dtype=np.float64).astype(np.float32)
+    return with_deltas(coefficients - mean, _DELTA_HALF_WIDTHS)
 
 
 class _MeddisTransformer(PeripheryTransformer):
@@ -66,7 +56,7 @@ class _MeddisTransformer(PeripheryTransformer):
     moc_attenuation_db: Any
     hearing_loss: HearingLoss | None
 
-    _prefix: str
+    _column_prefix: str
     _map_size_setting: str
 
     @abstractmethod
@@ -98,15 +88,17 @@ class _MeddisTransformer(PeripheryTransformer):
 
     def _readout(self, model: MeddisModel, grid: FrameGrid) -> Readout:
         readout = self._map_readout(grid)
-        return readout if self.n_coefficients is None else _Cepstra(readout, self.n_coefficients)
+        if self.n_coefficients is None:
+            return readout
+        return PostProcessed(readout, partial(_cepstra, self.n_coefficients))
 
     def _feature_names(self) -> list[str]:
         if self.n_coefficients is None:
             size = getattr(self, self._map_size_setting)
-            return [f"{self._prefix}_{index}" for index in range(size)]
+            return [f"{self._column_prefix}_{index}" for index in range(size)]
         return [
-            f"{self._prefix}_dct{index}{order}"
-            for order in ("", "_delta", "_delta2")
+            f"{order}{self._column_prefix}_dct{index}"
+            for order in ("", "delta_", "delta_delta_")
             for index in range(1, self.n_coefficients + 1)
         ]
 
@@ -135,15 +127,10 @@ class FiringRateDCT(_MeddisTransformer):
         A fixed attenuation of the cochlear amplifier, for all channels or for each.
     hearing_loss : HearingLoss, optional
         This class and `Efferents` are in `aufeat.models.meddis`.
-    sample_rate : float, optional
-        The rate of bare arrays, in hertz.
-    level : float, "calibrated", "peak", "adaptive" or AdaptiveLevel, default=60
-        A number scales each sound to that rms level in dB SPL.
-    channel : int, optional
-        The channel of a stereo sound. The default is their mean.
-    hop_s : float, default=0.01
-    n_jobs : int, optional
-    progress : bool, default=False
+    level : float, str or AdaptiveLevel, default=60
+        In dB SPL. The default is the paper's.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`, which also describes `level`.
 
     Examples
     --------
@@ -153,7 +140,7 @@ class FiringRateDCT(_MeddisTransformer):
     (48, 54)
     """
 
-    _prefix = "rate"
+    _column_prefix = "rate"
     _map_size_setting = "n_channels"
 
     def __init__(
@@ -213,8 +200,10 @@ class IPIHDCT(_MeddisTransformer):
         The range of the bands, as reciprocals of intervals. 80 Hz is half the window.
     n_channels, low_hz, high_hz, bandwidth_factor, fiber, efferents, moc_attenuation_db
         As in `FiringRateDCT`, and with the same defaults: `FrameUnion` runs one periphery for both.
-    hearing_loss, sample_rate, level, channel, hop_s, n_jobs, progress
+    hearing_loss, level
         Likewise.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`.
 
     Examples
     --------
@@ -224,7 +213,7 @@ class IPIHDCT(_MeddisTransformer):
     (48, 54)
     """
 
-    _prefix = "ipih"
+    _column_prefix = "ipih"
     _map_size_setting = "n_bands"
 
     def __init__(

@@ -13,7 +13,7 @@ from aufeat._errors import check_number
 from aufeat.audio import Level
 from aufeat.dsp import FrameGrid
 
-from ._spectral import SpectralTransformer, pre_emphasize
+from ._spectral import SpectralTransformer, preemphasize
 
 _FFT_S = 0.032
 
@@ -28,12 +28,14 @@ class MFCC(SpectralTransformer):
     n_mels : int, default=23
     low_hz : float, default=64
         The filters span from here to half of `model_rate_hz`.
-    pre_emphasis : float, default=0.97
+    preemphasis : float, default=0.97
     range_db : float, default=80
         Band levels are floored this far below the utterance's highest.
     model_rate_hz : {8000, 16000}, default=8000
-    sample_rate, level, channel, hop_s, n_jobs, progress
-        As for every transformer. Only c0 depends on `level`.
+    level : float, str or AdaptiveLevel, default=60
+        In dB SPL. Only c0 depends on it.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`, which also describes `level`.
 
     Examples
     --------
@@ -49,7 +51,7 @@ class MFCC(SpectralTransformer):
         n_coefficients: int = 13,
         n_mels: int = 23,
         low_hz: float = 64.0,
-        pre_emphasis: float = 0.97,
+        preemphasis: float = 0.97,
         range_db: float = 80.0,
         model_rate_hz: int = 8000,
         sample_rate: float | None = None,
@@ -62,7 +64,7 @@ class MFCC(SpectralTransformer):
         self.n_coefficients = n_coefficients
         self.n_mels = n_mels
         self.low_hz = low_hz
-        self.pre_emphasis = pre_emphasis
+        self.preemphasis = preemphasis
         self.range_db = range_db
         self.model_rate_hz = model_rate_hz
         self.sample_rate = sample_rate
@@ -77,7 +79,7 @@ class MFCC(SpectralTransformer):
         check_number("n_mels", self.n_mels, 1, 80, whole=True)
         check_number("n_coefficients", self.n_coefficients, 1, self.n_mels, whole=True)
         check_number("low_hz", self.low_hz, 0, 1000)
-        check_number("pre_emphasis", self.pre_emphasis, 0, 1)
+        check_number("preemphasis", self.preemphasis, 0, 1)
         check_number("range_db", self.range_db, 1)
 
     @property
@@ -92,7 +94,7 @@ class MFCC(SpectralTransformer):
     def _frames(self, samples: np.ndarray, grid: FrameGrid) -> np.ndarray:
         n_fft = round(_FFT_S * self.model_rate_hz)
         filters = _mel_filters(self.model_rate_hz, n_fft, self.n_mels, self.low_hz)
-        spectra = self._magnitudes(pre_emphasize(samples, self.pre_emphasis), grid, n_fft)
+        spectra = self._magnitudes(preemphasize(samples, self.preemphasis), grid, n_fft)
         power = np.concatenate([block**2 @ filters.T for block in spectra])
         levels_db = _librosa().power_to_db(power.T, amin=1e-20, top_db=self.range_db)
         return _librosa().feature.mfcc(S=levels_db, n_mfcc=self.n_coefficients).T

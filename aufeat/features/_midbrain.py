@@ -6,8 +6,8 @@ import numpy as np
 
 from aufeat._errors import InputError, check_choice, check_number
 from aufeat.audio import Level
-from aufeat.dsp import FRAME_S, FrameAverager, FrameGrid, lane_empty
-from aufeat.models.midbrain import STAGES, CellSet, MidbrainCircuit
+from aufeat.dsp import FRAME_S, FrameAverager, FrameGrid, Readout
+from aufeat.models.midbrain import STAGES, CellSet, MidbrainCircuit, RateReadout
 from aufeat.models.zilany import ZilanyModel, ZilanyParameters
 
 from ._base import PeripheryTransformer
@@ -21,41 +21,32 @@ class ICRateProfile(PeripheryTransformer):
 
     Parameters
     ----------
-    n_channels : int
+    n_channels : int, default=32
         The number of characteristic frequencies (CFs).
-    low_hz, high_hz : float
+    low_hz, high_hz : float, default=150, 4000
         The first and last CF; the rest are log-spaced between them.
-    stages : str or sequence of str
+    stages : str or sequence of str, default=("band-pass", "band-reject")
         Any of "nerve", "cochlear-nucleus", "band-pass" and "band-reject". Each gives `n_channels`
         columns, in the order given.
-    cells : {"A", "B", "C"}, float or CellSet
+    cells : {"A", "B", "C"}, float or CellSet, default="B"
         A set of the paper's Table 1, nominally tuned to 45, 125 or 16 Hz; a best modulation
         frequency in Hz; or cells of your own.
-    fiber : {"high", "medium", "low"}
+    fiber : {"high", "medium", "low"}, default="high"
         The class of spontaneous rate.
-    tuning : {"human-shera", "human-glasberg", "cat"}
-    outer_hair_cells, inner_hair_cells : float or sequence of float
+    tuning : {"human-shera", "human-glasberg", "cat"}, default="human-shera"
+    outer_hair_cells, inner_hair_cells : float or sequence of float, default=1, 1
         Their health, from 0 (lost) to 1 (normal): one value, or one for each channel.
-    power_law : {"approximate", "exact"}
+    power_law : {"approximate", "exact"}, default="approximate"
     noise_seed : int, optional
         Adds the synapse's fractional Gaussian noise, the same for every sound. None: no noise.
-    internal_rate_hz : float
+    internal_rate_hz : float, default=100000
         The model's rate, a multiple of 10 kHz. Lower is quicker, and departs from the paper.
-    window_s : float
+    window_s : float, default=0.025
         The length of the Hann window over which each frame's rates are averaged.
-    sample_rate : float, optional
-        The rate of bare arrays, in Hz.
-    level : float, "calibrated" or AdaptiveLevel
-        The level in dB SPL to which each sound is scaled; or samples in Pa; or a gain that
-        follows the noise.
-    channel : int, optional
-        The channel of a recording to use. None takes their mean.
-    hop_s : float
-        The time between frames.
-    n_jobs : int, optional
-        Sounds to work on at once.
-    progress : bool
-        Whether to show a progress bar.
+    level : float, str or AdaptiveLevel, default=65
+        In dB SPL. The default is the paper's.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`, which also describes `level`.
 
     Examples
     --------
@@ -138,7 +129,7 @@ class ICRateProfile(PeripheryTransformer):
             sample_rate_hz=self.internal_rate_hz,
         )
 
-    def _readout(self, model: ZilanyModel, grid: FrameGrid) -> "_RateReadout":
+    def _readout(self, model: ZilanyModel, grid: FrameGrid) -> Readout:
         rate_hz = model.sample_rate_hz
         n_samples = max(1, round(min(self.window_s, grid.duration_s) * rate_hz))
         window = np.hanning(n_samples + 2)[1:-1]
@@ -146,35 +137,11 @@ class ICRateProfile(PeripheryTransformer):
         averagers = {
             stage: FrameAverager(starts, weights, model.n_channels) for stage in self._stages
         }
-        return _RateReadout(MidbrainCircuit(self.cells, rate_hz), model.n_channels, averagers)
+        return RateReadout(MidbrainCircuit(self.cells, rate_hz), model.n_channels, averagers)
 
     def _feature_names(self) -> list[str]:
         return [
-            f"{stage.replace('-', '_')}_{index}_{cf_hz:.0f}Hz"
+            f"{stage.replace('-', '_')}_{index}_{cf_hz:.0f}hz"
             for stage in self._stages
             for index, cf_hz in enumerate(self.center_frequencies_hz)
         ]
-
-
-class _RateReadout:
-    """Runs the cells on the nerve's response, and averages the chosen stages over each frame."""
-
-    def __init__(
-        self, circuit: MidbrainCircuit, n_channels: int, averagers: dict[str, FrameAverager]
-    ) -> None:
-        self._circuit = circuit
-        self._state = circuit.initial_state(n_channels)
-        self._averagers = averagers
-        self._last_stage = max(averagers, key=STAGES.index)
-        # Fresh memory for every block would cost more in page faults than the cells do in sums.
-        self._rates = lane_empty(len(STAGES) - 1, 0, n_channels)
-
-    def push(self, block: np.ndarray) -> None:
-        if len(block) > self._rates.shape[1]:
-            self._rates = lane_empty(len(self._rates), *block.shape)
-        rates = self._circuit.advance_lanes(block, self._state, self._last_stage, self._rates)
-        for stage, averager in self._averagers.items():
-            averager.push(rates[stage])
-
-    def finish(self) -> np.ndarray:
-        return np.hstack([averager.finish() for averager in self._averagers.values()])

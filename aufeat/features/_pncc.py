@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from aufeat._errors import check_number
+from aufeat._errors import check_choice, check_number
 from aufeat.audio import Level
 from aufeat.dsp import FrameGrid, dct_coefficients, kernel
 
-from ._spectral import SpectralTransformer, pre_emphasize
+from ._spectral import SpectralTransformer, preemphasize
 
 _N_CHANNELS = 40
 _N_FFT = 1024
@@ -32,10 +32,11 @@ class PNCC(SpectralTransformer):
     subtract_mean : bool, default=True
         Remove each coefficient's mean over the utterance, as the program does.
     model_rate_hz : {8000, 16000}, default=8000
-    sample_rate, level, channel, hop_s, n_jobs, progress
-        As for every transformer. PNCC's own gain control takes ten seconds to settle, so the
-        default `level` is a fixed one: 68 dB SPL is 26 dB below full scale. The time constants
-        are counted in frames, and assume the default hop.
+    level : float, str or AdaptiveLevel, default=68
+        In dB SPL: 26 dB below full scale. PNCC's own gain control takes ten seconds to settle.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`, which also describes `level`.
+        The time constants are counted in frames, and assume the default hop.
 
     Examples
     --------
@@ -71,6 +72,7 @@ class PNCC(SpectralTransformer):
     def _check_settings(self) -> None:
         super()._check_settings()
         check_number("n_coefficients", self.n_coefficients, 1, _N_CHANNELS, whole=True)
+        check_choice("subtract_mean", self.subtract_mean, (True, False))
 
     @property
     def center_frequencies_hz(self) -> np.ndarray:
@@ -82,7 +84,7 @@ class PNCC(SpectralTransformer):
 
     def _frames(self, samples: np.ndarray, grid: FrameGrid) -> np.ndarray:
         weights = _gammatone_weights(self.model_rate_hz).T ** 2
-        emphasized = pre_emphasize(samples, 0.97) * _FULL_SCALE
+        emphasized = preemphasize(samples, 0.97) * _FULL_SCALE
         spectra = self._magnitudes(emphasized, grid, _N_FFT, _WINDOW_S)
         power = np.concatenate([block[:, :-1] ** 2 @ weights for block in spectra])
         power = np.pad(power, ((0, max(0, _MEDIUM_TIME_FRAMES - len(power))), (0, 0)), "edge")

@@ -64,28 +64,20 @@ class MeanRate(_SeneffTransformer):
 
     Parameters
     ----------
-    rectifier_range, input_gain_per_pa : float
+    rectifier_range, input_gain_per_pa : float, default=10, 65
         A and B of the hair cell's rectifier. These and the next five default to Table I.
-    adaptation_s, recovery_s : float
+    adaptation_s, recovery_s : float, default=0.015, 0.12
         The time constants of the synapse after an onset and after an offset.
-    lowpass_s : float
+    lowpass_s : float, default=0.04e-3
         The time constant that limits phase locking.
-    agc_s, agc_strength_s : float
+    agc_s, agc_strength_s : float, default=0.003, 0.002
         The time constant and the strength of the rapid automatic gain control.
-    window_s : float
+    window_s : float, default=0.025
         The length of the Hamming window that averages each frame.
-    sample_rate : float, optional
-        The rate of bare arrays, in Hz. The model runs at 16 kHz.
-    level : float, "peak", "calibrated", "adaptive" or AdaptiveLevel
-        How each sound is scaled; a number is dB SPL. The paper scales to a peak of 1.
-    channel : int, optional
-        One channel of a multichannel sound, in place of their mean.
-    hop_s : float
-        The time between frames.
-    n_jobs : int, optional
-        How many sounds are processed at once.
-    progress : bool
-        Whether to show a progress bar.
+    level : float, str or AdaptiveLevel, default="peak"
+        The paper scales to a peak of 1. A number is dB SPL.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`, which also describes `level`.
 
     Examples
     --------
@@ -139,18 +131,20 @@ class SeneffSynchrony(_SeneffTransformer):
 
     Parameters
     ----------
-    leak : float
+    leak : float, default=0.99
         The factor by which each sample of delay weakens the waveform that is subtracted.
-    saturation : float
+    saturation : float, default=4
         The scale of the arctangent that limits the output.
-    smoothing_s : float
+    smoothing_s : float, default=0.004
         The time constant with which the sum and difference waveforms are smoothed.
-    threshold_ratio : float
+    threshold_ratio : float, default=1.056
         The silence threshold, as a multiple of the sum waveform at rest.
     rectifier_range, input_gain_per_pa, adaptation_s, recovery_s, lowpass_s, agc_s, agc_strength_s
         The periphery, as in `MeanRate`.
-    window_s, sample_rate, level, channel, hop_s, n_jobs, progress
-        As in `MeanRate`.
+    window_s, level
+        Likewise.
+    sample_rate, channel, hop_s, n_jobs, progress
+        As for every front end: see `aufeat.features`.
 
     Examples
     --------

@@ -46,12 +46,12 @@ class SequenceStep(ListTransformer):
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """The name of each output column."""
         if input_features is None:
-            check_is_fitted_on_frames(self)
+            _check_has_seen_frames(self)
             input_features = [f"x{index}" for index in range(self.n_features_in_)]
         return np.array(self._names(list(input_features)), dtype=object)
 
 
-def check_is_fitted_on_frames(step: SequenceStep) -> None:
+def _check_has_seen_frames(step: SequenceStep) -> None:
     """scikit-learn's own check passes every stateless step."""
     if not hasattr(step, "n_features_in_"):
         raise NotFittedError(f"this {type(step).__name__} has seen no frames yet: call fit first")

@@ -40,7 +40,7 @@ class SpectralTransformer(AudioTransformer):
             yield np.abs(scipy.fft.rfft(block * taper, n_fft))
 
 
-def pre_emphasize(samples: np.ndarray, coefficient: float) -> np.ndarray:
+def preemphasize(samples: np.ndarray, coefficient: float) -> np.ndarray:
     """x[n] - coefficient * x[n - 1], in float64."""
     emphasized = samples.astype(np.float64)
     emphasized[1:] -= coefficient * emphasized[:-1]

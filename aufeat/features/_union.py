@@ -5,10 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags, get_tags
 
 from aufeat._errors import InputError
+from aufeat._estimators import pipeline_steps
 from aufeat._frames import as_frame_list
 
 from ._base import AudioTransformer, ListTransformer
@@ -74,7 +74,7 @@ class FrameUnion(ListTransformer):
         tags.requires_fit = any(
             get_tags(step).requires_fit
             for _, stream in self._valid_streams()
-            for step in _steps_of(stream)
+            for step in pipeline_steps(stream)
         )
         return tags
 
@@ -108,15 +108,9 @@ class FrameUnion(ListTransformer):
         return np.array(names, dtype=object)
 
 
-def _steps_of(stream: Any) -> list[Any]:
-    if isinstance(stream, Pipeline):
-        return [step for _, part in stream.steps for step in _steps_of(part)]
-    return [] if stream in (None, "passthrough") else [stream]
-
-
 def _run(streams: list[tuple[str, Any]], X: Any, apply: Any) -> list[np.ndarray]:
     X = list(X) if isinstance(X, Iterator) else X
-    chains = {name: _steps_of(stream) for name, stream in streams}
+    chains = {name: pipeline_steps(stream) for name, stream in streams}
     heads = {
         name: chain.pop(0)
         for name, chain in chains.items()

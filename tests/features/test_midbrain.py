@@ -23,7 +23,9 @@ def frames(sound=VOWEL, **settings):
     ],
 )
 def test_frames_are_windowed_means_of_the_model(settings):
-    rates = MidbrainCircuit(80).run(ZilanyModel(ZilanyParameters(5, **settings)).run(VOWEL))
+    rates = MidbrainCircuit(80).run(
+        ZilanyModel(ZilanyParameters(n_channels=5, **settings)).run(VOWEL)
+    )
     columns, window = np.hstack([rates[stage] for stage in STAGES]), np.hanning(2502)[1:-1]
     expected = [window @ columns[1000 * n :][:2500] / window.sum() for n in range(18)]
     ours = frames(n_channels=5, stages=STAGES, cells=80, level="calibrated", **settings)
@@ -33,7 +35,7 @@ def test_frames_are_windowed_means_of_the_model(settings):
 def test_columns_are_named_by_stage_and_cf():
     names = ICRateProfile().get_feature_names_out()
     assert frames().shape == (18, len(names)) == (18, 64)
-    assert [names[0], names[-1]] == ["band_pass_0_150Hz", "band_reject_31_4000Hz"]
+    assert [names[0], names[-1]] == ["band_pass_0_150hz", "band_reject_31_4000hz"]
     np.testing.assert_array_equal(frames(stages="band-pass"), frames()[:, :32])
 
 

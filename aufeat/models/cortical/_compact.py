@@ -10,7 +10,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike
 
-from aufeat._errors import check_choice, check_number
+from aufeat._errors import check_choice, check_number, given_or_default
 from aufeat.dsp import check_response_size
 
 from ._tuning import (
@@ -37,14 +37,14 @@ class CompactParameters(Tuning):
     ----------
     rates_hz, scales_cyc_per_oct, frame_rate_hz, channels_per_octave, seed, scale_seed
         As in `CorticalParameters`.
-    low_pass : bool
+    low_pass : bool, default=True
         Make the first rate and scale low-pass, which keeps the steady spectrum and the loudness.
         That rate then has no delay and no direction.
-    cells_per_cycle : float
+    cells_per_cycle : float, default=2
         How many channels are kept for each cycle of a scale.
-    part : {"real", "magnitude", "complex"}
+    part : {"real", "magnitude", "complex"}, default="real"
         What is kept of each cell. "complex" is the real and the imaginary part, side by side.
-    align : bool
+    align : bool, default=True
         Advance each rate by the delay of its seed, so that all answer to a sound in its own frame.
     """
 
@@ -154,7 +154,7 @@ def rate_scale_features(
     >>> rate_scale_features(np.ones((50, 32)), CompactParameters(channels_per_octave=6)).shape
     (50, 95)
     """
-    parameters = parameters or CompactParameters()
+    parameters = given_or_default(parameters, CompactParameters)
     frames = check_map(channel_map, "the channel map").astype(np.float32, copy=False)
     fields, taps = _fields(frames.shape[1], parameters), _taps(parameters)
     n_columns = fields.shape[1] // (1 if parameters.part == "complex" else 2)

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike
 
-from aufeat._errors import InputError, check_choice, check_number
+from aufeat._errors import InputError, check_choice, check_number, given_or_default
 from aufeat.dsp import check_response_size
 
 from ._scales import (
@@ -103,7 +103,7 @@ def analyze_cortex(
     >>> analyze_cortex(np.ones((50, 128))).values.shape
     (6, 10, 50, 128)
     """
-    parameters = parameters or CorticalParameters()
+    parameters = given_or_default(parameters, CorticalParameters)
     frames = check_map(spectrogram, "the spectrogram")
     shape = _response_shape(frames.shape, parameters)
     check_response_size(
@@ -128,7 +128,7 @@ def rate_scale_profile(
     float32 array of shape (n_scales, 2 * n_rates, n_frames)
         The second axis is `parameters.signed_rates_hz`.
     """
-    parameters = parameters or CorticalParameters()
+    parameters = given_or_default(parameters, CorticalParameters)
     frames = check_map(spectrogram, "the spectrogram")
     check_response_size(3 * 8 * 2 * n_bins(len(frames)) * frames.shape[1], "analyse it in parts")
     profile = np.empty(_response_shape(frames.shape, parameters)[:3], np.float32)
@@ -149,13 +149,13 @@ def invert_cortex(
     Parameters
     ----------
     response : CorticalResponse
-    method : {"least-squares", "toolbox"}, default "least-squares"
+    method : {"least-squares", "toolbox"}, default="least-squares"
         "least-squares" finds the spectrogram whose response is nearest. "toolbox" is equation
         2.42, which takes what was cut from the response for zero, and so is accurate only with
         `keep_padding` and a `normalization` of 1.
-    normalization : float, default 0.9
+    normalization : float, default=0.9
         For "toolbox": 1 divides by the filters' summed power, and 0 by a constant.
-    rectify : bool, default True
+    rectify : bool, default=True
         Set negative values to zero.
 
     Returns

@@ -22,7 +22,7 @@ def _nominal_frequencies_hz(parameters: SpectrogramParameters) -> np.ndarray:
 
 def channel_frequencies_hz(parameters: SpectrogramParameters) -> np.ndarray:
     """The tone to which each channel of the chosen stage responds most."""
-    peak = _FILTER_PEAK if parameters.stage in ("filters", "hair_cell") else _DIFFERENCE_PEAK
+    peak = _FILTER_PEAK if parameters.stage in ("filters", "hair-cell") else _DIFFERENCE_PEAK
     return peak * _nominal_frequencies_hz(parameters)[:-1]
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aufeat.dsp import BlockModel, check_state, lane_empty, lane_zeros, to_lanes
+from aufeat._errors import given_or_default
+from aufeat.dsp import BlockModel, lane_empty, lane_zeros, to_lanes
 
 from . import _design, _kernels
 from ._parameters import N_CHANNELS, SpectrogramParameters
@@ -48,7 +49,7 @@ class SpectrogramModel(BlockModel[SpectrogramState]):
     """
 
     def __init__(self, parameters: SpectrogramParameters | None = None) -> None:
-        self.parameters = parameters = parameters or SpectrogramParameters()
+        self.parameters = parameters = given_or_default(parameters, SpectrogramParameters)
         self.sample_rate_hz = parameters.sample_rate_hz
         self.center_frequencies_hz = _design.channel_frequencies_hz(parameters)
         self._modes = to_lanes(_design.cochlear_modes(parameters))
@@ -73,9 +74,6 @@ class SpectrogramModel(BlockModel[SpectrogramState]):
             membranes=lane_zeros(_N_FILTERS),
             integrals=lane_zeros(N_CHANNELS),
         )
-
-    def _check_state(self, state: SpectrogramState) -> None:
-        check_state(state, self._rest)
 
     def _advance(self, samples: np.ndarray, state: SpectrogramState) -> np.ndarray:
         if self.parameters.preemphasis and len(samples):

@@ -10,7 +10,7 @@ N_CHANNELS = 128
 CHANNELS_PER_OCTAVE = 24
 
 Nonlinearity = Literal["linear", "sigmoid", "step", "half-wave"]
-Stage = Literal["filters", "hair_cell", "inhibition", "spectrogram"]
+Stage = Literal["filters", "hair-cell", "inhibition", "spectrogram"]
 
 # The toolbox's filter 31 is at 440 Hz when the rate is 16 kHz.
 _LOWEST_OVER_RATE = 440 * 2 ** (-31 / CHANNELS_PER_OCTAVE) / 16_000
@@ -23,26 +23,26 @@ class SpectrogramParameters:
 
     Attributes
     ----------
-    sample_rate_hz : float
+    sample_rate_hz : float, default=16000
         The rate at which the model runs.
     lowest_hz : float or None
         The nominal frequency of the first of 129 filters, 24 to the octave. None scales it with
         the rate, as the toolbox does: 179.7 Hz at 16 kHz and 89.9 Hz at 8 kHz.
-    preemphasis : float
+    preemphasis : float, default=0
         The input becomes x[n] - preemphasis * x[n - 1].
-    nonlinearity : {"linear", "sigmoid", "step", "half-wave"}
+    nonlinearity : {"linear", "sigmoid", "step", "half-wave"}, default="linear"
         The hair cell. All but "linear" are followed by the membrane's low-pass filter.
-    sigmoid_scale_pa : float
+    sigmoid_scale_pa : float, default=0.1
         The sigmoid is 1 / (1 + exp(-u / sigmoid_scale_pa)). The default suits 94 dB SPL.
-    membrane_time_constant_s : float
+    membrane_time_constant_s : float, default=0.0005
         Of the hair cell's low-pass filter.
-    time_constant_s : float
+    time_constant_s : float, default=0.008
         Of the leaky integrator, which is read at the end of each frame. 0 gives each frame's mean.
-    frame_s : float
+    frame_s : float, default=0.008
         The time between rows of the spectrogram, rounded to whole samples.
-    unit_gain : bool
+    unit_gain : bool, default=False
         Give both low-pass filters a gain of 1, so that the response does not grow with the rate.
-    stage : {"filters", "hair_cell", "inhibition", "spectrogram"}
+    stage : {"filters", "hair-cell", "inhibition", "spectrogram"}, default="spectrogram"
         Whose output is the response. All but the last give one row for each sample.
     """
 

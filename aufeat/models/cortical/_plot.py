@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aufeat._errors import InputError
+from aufeat._errors import InputError, given_or_default
 
 from ._tuning import CorticalParameters
 
@@ -33,7 +33,7 @@ def plot_rate_scale(
     -------
     The image, for a colour bar.
     """
-    parameters = parameters or CorticalParameters()
+    parameters = given_or_default(parameters, CorticalParameters)
     values, rates_hz = np.asarray(profile), parameters.signed_rates_hz
     scales, n_rates = parameters.scales_cyc_per_oct, len(parameters.rates_hz)
     shape = (len(scales), len(rates_hz))

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike
 
-from aufeat._errors import InputError, check_number
+from aufeat._errors import InputError, check_number, given_or_default
 from aufeat.dsp import check_response_size
 
 from ._tuning import (
@@ -87,7 +87,7 @@ def analyze_scales(spectrum: ArrayLike, parameters: CorticalParameters | None = 
         With any frequency margin. The phase is the local symmetry: 0 at a peak, π in a valley.
     """
     spectra = check_map(spectrum, "the spectrum", (1, 2))
-    fields = scale_fields(spectra.shape[-1], parameters or CorticalParameters())
+    fields = scale_fields(spectra.shape[-1], given_or_default(parameters, CorticalParameters))
     check_response_size(8 * spectra[..., 0].size * fields[:, 0].size, "pass fewer frames at once")
     return np.tensordot(spectra.astype(np.float32), fields.astype(np.complex64), (-1, 1))
 
@@ -102,7 +102,7 @@ def invert_scales(
     response : complex array of shape (..., n_scales, n_kept_channels)
     parameters : CorticalParameters, optional
         Those of the analysis.
-    n_channels : int, default 128
+    n_channels : int, default=128
         Of the spectrum that was analysed.
 
     Returns
@@ -110,7 +110,7 @@ def invert_scales(
     float32 array of shape (..., n_channels)
     """
     check_number("n_channels", n_channels, 1, MAX_MAP_CHANNELS, whole=True)
-    fields = scale_fields(n_channels, parameters or CorticalParameters())
+    fields = scale_fields(n_channels, given_or_default(parameters, CorticalParameters))
     values = check_response(response, fields[:, 0].shape, "analyze_scales")
     matched = np.tensordot(values, fields.conj(), ((-2, -1), (0, 2)))
     return np.maximum(matched.real @ scale_gain(fields)[1], 0).astype(np.float32)
@@ -128,7 +128,7 @@ def singular_points(
     ----------
     spectrum : array of shape (n_channels,)
     parameters : CorticalParameters, optional
-    floor : float, default 0.1
+    floor : float, default=0.1
         Ignore zeros in empty regions: those where the magnitude within half a cycle stays under
         this share of the mean magnitude.
 
@@ -137,7 +137,7 @@ def singular_points(
     array of shape (n_points, 2)
         The fractional channel index and the scale in cycles per octave, by rising scale.
     """
-    parameters = parameters or CorticalParameters()
+    parameters = given_or_default(parameters, CorticalParameters)
     profile = check_map(spectrum, "the spectrum", (1,)).astype(np.float64)
     check_number("floor", floor, 0)
     lowest, highest = parameters.scales_cyc_per_oct[0], parameters.scales_cyc_per_oct[-1]

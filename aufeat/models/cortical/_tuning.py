@@ -83,15 +83,15 @@ class CorticalParameters(Tuning):
         The temporal impulse response: t² exp(-3.5t) sin 2πt, or exp(-t) sin 2πt (C.7).
     scale_seed : {"gaussian", "gabor"}
         The receptive field: a Gaussian's second derivative (C.1), or a Gabor function (C.3).
-    edge_filters : bool
+    edge_filters : bool, default=True
         Make the first rate and scale low-pass and the last high-pass, so that nothing is lost.
-    dc_sign : {1, -1}
+    dc_sign : {1, -1}, default=1
         The gain of the low-pass rate filter at 0 Hz. The toolbox has either, by rounding.
-    time_margin : float
+    time_margin : float, default=0
         Also keep this share of the duration, from 0 to 1, after the last frame.
-    frequency_margin : float
+    frequency_margin : float, default=0
         Also keep this share of the channels, from 0 to 1, half on each side.
-    keep_padding : bool
+    keep_padding : bool, default=False
         Keep the whole padded transform instead: twice the next power of two along each axis.
     """
 

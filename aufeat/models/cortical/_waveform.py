@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aufeat._errors import InputError, check_number
+from aufeat._errors import InputError, check_number, given_or_default
 from aufeat.audio import check_samples
 from aufeat.dsp import check_response_size, lane_zeros, to_lanes
 
@@ -54,12 +54,12 @@ def invert_spectrogram(
         Not negative.
     parameters : SpectrogramParameters, optional
         Those that made it. Only the linear hair cell inverts well, and the step hardly at all.
-    n_passes : int, default 30
+    n_passes : int, default=30
     start : array of shape (n_frames * frame_samples,), optional
         The first guess. The default is white noise of unit variance, drawn from `seed`.
-    seed : int, default 0
+    seed : int, default=0
     """
-    parameters = parameters or SpectrogramParameters()
+    parameters = given_or_default(parameters, SpectrogramParameters)
     target = _check_target(spectrogram, parameters)
     check_number("n_passes", n_passes, 1, whole=True)
     check_number("seed", seed, 0, whole=True)

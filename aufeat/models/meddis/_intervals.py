@@ -71,7 +71,7 @@ def smoothed_root_autocorrelation(
     ----------
     rates : array of shape (n_samples, n_channels)
         Firing rates or spike counts at 44.1 kHz.
-    window_s, hop_s : float
+    window_s, hop_s : float, default=0.01, 0.003
         Both are rounded to whole samples. The first frame starts at sample 0.
 
     Returns
@@ -103,7 +103,7 @@ def interval_histograms(
     ----------
     rates : array of shape (n_samples, n_channels)
         Firing rates or spike counts at 44.1 kHz.
-    window_s, hop_s : float
+    window_s, hop_s : float, default=0.01, 0.003
         Both are rounded to whole samples. The first frame starts at sample 0.
 
     Returns

@@ -1,7 +1,7 @@
 """The stages of the Meddis periphery.
 
-Each stage runs over a short block for one vector of channels, with its state in registers. It
-reads one row of `signals`, (n_signals, BLOCK, N_LANES), and writes the next.
+Each stage makes a short pass over one vector of channels, with its state in registers. It
+reads one row of `signals`, (n_signals, PASS_SAMPLES, N_LANES), and writes the next.
 """
 
 import math
@@ -28,8 +28,8 @@ from aufeat.dsp import (
 from . import _design as d
 from ._design import EFFERENT_DELAY_SAMPLES, REFRACTORY_SAMPLES, STEP_S, Coefficients, Ear, Loop
 
-# It divides the efferents' delay, and the signals of a block fit the first-level cache.
-BLOCK = 49
+# It divides the efferents' delay, and the signals of a pass fit the first-level cache.
+PASS_SAMPLES = 49
 N_SIGNALS = 9
 STAPES, MEMBRANE, CILIA, POTENTIAL, LOW_RELEASE, HIGH_RELEASE = range(6)
 _SCRATCH, _INFLUX, _REFLEX_DRIVE = range(6, N_SIGNALS)
@@ -254,9 +254,9 @@ def periphery(
     reflex_drive = signals[_REFLEX_DRIVE]
     start = 0
     while start < len(samples):
-        # A block stops at the end of the delay lines, so that its rows in them are consecutive.
+        # A pass stops at the end of the delay lines, so that its rows in them are consecutive.
         delayed = (position + start) % EFFERENT_DELAY_SAMPLES
-        n = min(BLOCK, len(samples) - start, EFFERENT_DELAY_SAMPLES - delayed)
+        n = min(PASS_SAMPLES, len(samples) - start, EFFERENT_DELAY_SAMPLES - delayed)
         middle_ear(samples[start : start + n], c.ear, ear, signals, reflex[delayed:])
         for i in range(n if c.reflex.strength else 0):
             store(reflex_drive, (i, 0), single(0.0))

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from aufeat._errors import InputError
-from aufeat.dsp import N_LANES, BlockModel, check_state, lane_empty, lane_zeros
+from aufeat._errors import given_or_default
+from aufeat.dsp import N_LANES, BlockModel, lane_empty, lane_zeros
 
 from . import _kernels
 from ._design import (
@@ -48,17 +48,13 @@ class MeddisModel(BlockModel[MeddisState]):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> from aufeat.models.meddis import MeddisModel
     >>> rates = MeddisModel().run(np.zeros(441))
     >>> rates.shape, round(float(rates[0, 0]))
     ((441, 30), 66)
     """
 
     def __init__(self, parameters: MeddisParameters | None = None) -> None:
-        if not isinstance(parameters, MeddisParameters | None):
-            raise InputError(f"parameters={parameters!r} is not valid: pass a MeddisParameters")
-        self.parameters = parameters or MeddisParameters()
+        self.parameters = given_or_default(parameters, MeddisParameters)
         self.sample_rate_hz = SAMPLE_RATE_HZ
         self.center_frequencies_hz = best_frequencies_hz(self.parameters)
         self._coefficients = design(self.parameters)
@@ -66,14 +62,14 @@ class MeddisModel(BlockModel[MeddisState]):
         self._release = _kernels.LOW_RELEASE + self._fiber
         self._output = {
             "stapes": _kernels.STAPES,
-            "basilar_membrane": _kernels.MEMBRANE,
+            "basilar-membrane": _kernels.MEMBRANE,
             "cilia": _kernels.CILIA,
             "potential": _kernels.POTENTIAL,
             "release": self._release,
             "rate": _kernels.RATE,
             "spikes": self._release,
         }[self.parameters.stage]
-        self._template = self._resting_state()
+        self._rest = self._resting_state()
 
     def _resting_state(self) -> MeddisState:
         """The initial state, but for refractoriness."""
@@ -125,15 +121,12 @@ class MeddisModel(BlockModel[MeddisState]):
             state.moc,
             state.reflex,
         )
-        signals = lane_empty(_kernels.N_SIGNALS, _kernels.BLOCK, N_LANES)
+        signals = lane_empty(_kernels.N_SIGNALS, _kernels.PASS_SAMPLES, N_LANES)
         position, fiber = state.n_samples, self._fiber
         _kernels.periphery(
             samples, position, self._coefficients, fiber, output, arrays, signals, response
         )
         return response
-
-    def _check_state(self, state: MeddisState) -> None:
-        check_state(state, self._template)
 
     def _advance(self, samples: np.ndarray, state: MeddisState) -> np.ndarray:
         response = self._periphery(samples, state, self._output)

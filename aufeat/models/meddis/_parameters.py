@@ -4,44 +4,28 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from aufeat._errors import InputError, check_choice, check_number
+from aufeat._errors import (
+    InputError,
+    as_numbers,
+    as_sequence,
+    check_choice,
+    check_count,
+    check_number,
+    one_or_many,
+)
 
 #: The equations are Euler steps whose constants were fitted at this rate.
 SAMPLE_RATE_HZ = 44100
 
 FIBERS = ("low", "high")
-STAGES = ("stapes", "basilar_membrane", "cilia", "potential", "release", "rate", "spikes")
+STAGES = ("stapes", "basilar-membrane", "cilia", "potential", "release", "rate", "spikes")
 
 _FREQUENCY_RANGE_HZ = (20, 20000)
 _MAX_CHANNELS = 4096
 
 
-def _items(name: str, values: Any) -> tuple[Any, ...]:
-    values = values.tolist() if isinstance(values, np.ndarray) else values
-    if not isinstance(values, list | tuple | range):
-        raise InputError(f"{name}={values!r} is not valid: use a sequence")
-    return tuple(values)
-
-
-def _numbers(name: str, values: Any, low: float, high: float) -> tuple[float, ...]:
-    """A checked sequence, as a tuple so that it can be hashed."""
-    items = _items(name, values)
-    for index, item in enumerate(items):
-        check_number(f"{name}[{index}]", item, low, high)
-    return tuple(map(float, items))
-
-
-def _one_or_many(name: str, value: Any, low: float, high: float) -> float | tuple[float, ...]:
-    if isinstance(value, list | tuple | range | np.ndarray):
-        return _numbers(name, value, low, high)
-    check_number(name, value, low, high)
-    return float(value)
-
-
 def _rising_frequencies(name: str, values: Any) -> tuple[float, ...]:
-    frequencies = _numbers(name, values, *_FREQUENCY_RANGE_HZ)
+    frequencies = as_numbers(name, values, *_FREQUENCY_RANGE_HZ)
     if not 0 < len(frequencies) <= _MAX_CHANNELS or any(a >= b for a, b in pairwise(frequencies)):
         raise InputError(
             f"{name}={values!r} is not valid: give 1 to {_MAX_CHANNELS} frequencies, low to high"
@@ -49,18 +33,11 @@ def _rising_frequencies(name: str, values: Any) -> tuple[float, ...]:
     return frequencies
 
 
-def _check_count(name: str, value: float | tuple[float, ...], count: int, what: str) -> None:
-    if isinstance(value, tuple) and len(value) != count:
-        raise InputError(
-            f"{name} has {len(value)} values for {count} {what}: give one number, or one for each"
-        )
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class HearingLoss:
     """A profile of cochlear damage. The default is normal hearing.
 
-    Parameters
+    Attributes
     ----------
     ohc_gain : float or sequence of float, default=1
         The share of the outer hair cells' gain that is left; 0 removes the nonlinear path.
@@ -79,26 +56,26 @@ class HearingLoss:
     dead_regions_hz: tuple[tuple[float, ...], ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "ohc_gain", _one_or_many("ohc_gain", self.ohc_gain, 0, 10))
+        object.__setattr__(self, "ohc_gain", one_or_many("ohc_gain", self.ohc_gain, 0, 10))
         if self.ohc_frequencies_hz is not None:
             frequencies = _rising_frequencies("ohc_frequencies_hz", self.ohc_frequencies_hz)
             object.__setattr__(self, "ohc_frequencies_hz", frequencies)
-            _check_count("ohc_gain", self.ohc_gain, len(frequencies), "frequencies")
+            check_count("ohc_gain", self.ohc_gain, len(frequencies), "frequencies")
         check_number("endocochlear_potential_v", self.endocochlear_potential_v, 0, 0.12)
         regions = tuple(
-            _numbers(f"dead_regions_hz[{index}]", region, 0, np.inf)
-            for index, region in enumerate(_items("dead_regions_hz", self.dead_regions_hz))
+            as_numbers(f"dead_regions_hz[{index}]", region, 0)
+            for index, region in enumerate(as_sequence("dead_regions_hz", self.dead_regions_hz))
         )
         if any(len(region) != 2 or region[0] > region[1] for region in regions):
             raise InputError(f"dead_regions_hz={regions} is not valid: use (low, high) pairs")
         object.__setattr__(self, "dead_regions_hz", regions)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Efferents:
     """The two feedback loops, with the authors' constants. A strength of 0 turns a loop off.
 
-    Parameters
+    Attributes
     ----------
     moc_strength : float, default=0.007
         The medial olivocochlear (MOC) loop lowers the gain of a channel's nonlinear path by this
@@ -139,11 +116,11 @@ _NAMED_EFFERENTS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MeddisParameters:
     """The settings of `MeddisModel`. Other constants are the "Normal" set of MAP 1.14.
 
-    Parameters
+    Attributes
     ----------
     n_channels : int, default=30
     low_hz, high_hz : float, default=100, 4500
@@ -159,7 +136,7 @@ class MeddisParameters:
         A fixed attenuation of the nonlinear path, for all channels or for each.
     hearing_loss : HearingLoss, optional
     stage : str, default="rate"
-        What the response is: the displacement of the "stapes", "basilar_membrane" or "cilia" (m),
+        What the response is: the displacement of the "stapes", "basilar-membrane" or "cilia" (m),
         the hair cell's "potential" (V), transmitter "release" (1/s), the firing "rate" after
         refractoriness (spikes/s), or the number of "spikes" in each sample.
     n_fibers : int, default=1
@@ -194,15 +171,15 @@ class MeddisParameters:
         check_choice("fiber", self.fiber, FIBERS)
         if not isinstance(self.efferents, Efferents):
             check_choice("efferents", self.efferents, _NAMED_EFFERENTS)
-        attenuation_db = _one_or_many("moc_attenuation_db", self.moc_attenuation_db, 0, 200)
+        attenuation_db = one_or_many("moc_attenuation_db", self.moc_attenuation_db, 0, 200)
         object.__setattr__(self, "moc_attenuation_db", attenuation_db)
-        _check_count("moc_attenuation_db", attenuation_db, count, "channels")
+        check_count("moc_attenuation_db", attenuation_db, count, "channels")
         if not isinstance(self.hearing_loss, HearingLoss | None):
             raise InputError(
                 f"hearing_loss={self.hearing_loss!r} is not valid: use a HearingLoss or None"
             )
         if self.hearing_loss and self.hearing_loss.ohc_frequencies_hz is None:
-            _check_count("ohc_gain", self.hearing_loss.ohc_gain, count, "channels")
+            check_count("ohc_gain", self.hearing_loss.ohc_gain, count, "channels")
         check_choice("stage", self.stage, STAGES)
         check_number("n_fibers", self.n_fibers, 1, 10**6, whole=True)
         check_number("seed", self.seed, 0, whole=True)

@@ -1,12 +1,21 @@
 """The cells alone: from any nerve rates to the cochlear nucleus and the midbrain."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from aufeat._errors import InputError, check_number
-from aufeat.dsp import check_response_size, lane_count, lane_empty, lane_zeros, to_lanes
+from aufeat.dsp import (
+    Readout,
+    check_response_size,
+    check_state,
+    lane_count,
+    lane_empty,
+    lane_zeros,
+    to_lanes,
+)
 
 from ._design import design_cell
 from ._kernels import N_SMOOTHERS, sfie_cell
@@ -20,7 +29,9 @@ _WIRING = ((0, 0), (1, 1), (1, 2))
 class CircuitState:
     """All that a `MidbrainCircuit` remembers. Get one from `initial_state`."""
 
-    cells: list[np.ndarray]
+    cochlear_nucleus: np.ndarray
+    band_pass: np.ndarray
+    band_reject: np.ndarray
     n_samples: int = 0
 
 
@@ -29,9 +40,9 @@ class MidbrainCircuit:
 
     Parameters
     ----------
-    cells : {"A", "B", "C"}, float or CellSet
+    cells : {"A", "B", "C"}, float or CellSet, default="B"
         As in `MidbrainParameters`.
-    sample_rate_hz : float
+    sample_rate_hz : float, default=100000
         Rows of the nerve's response per second.
     """
 
@@ -47,7 +58,8 @@ class MidbrainCircuit:
     def initial_state(self, n_channels: int) -> CircuitState:
         """The state of silent cells."""
         check_number("n_channels", n_channels, 1, whole=True)
-        return CircuitState([lane_zeros(n_rows, n_channels) for n_rows in self._memory_rows])
+        nucleus, band_pass, band_reject = (lane_zeros(n, n_channels) for n in self._memory_rows)
+        return CircuitState(nucleus, band_pass, band_reject)
 
     def process(self, nerve_rates: ArrayLike, state: CircuitState) -> dict[str, np.ndarray]:
         """The rates of every stage, by name, for the next (n_rows, n_channels) of nerve rates."""
@@ -57,7 +69,8 @@ class MidbrainCircuit:
             4 * len(STAGES) * n_rows * lane_count(n_channels),
             "feed shorter chunks to process(chunk, state)",
         )
-        responses = self.advance_lanes(to_lanes(rates), state, STAGES[-1])
+        self._check_state(state, n_channels)
+        responses = self._advance(to_lanes(rates), state, STAGES[-1])
         return {stage: lanes[:, :n_channels] for stage, lanes in responses.items()}
 
     def run(self, nerve_rates: ArrayLike) -> dict[str, np.ndarray]:
@@ -65,31 +78,55 @@ class MidbrainCircuit:
         rates = check_rates(nerve_rates, "nerve_rates")
         return self.process(rates, self.initial_state(rates.shape[1]))
 
-    def advance_lanes(
+    def _check_state(self, state: CircuitState, n_channels: int) -> None:
+        check_state(state, self.initial_state(n_channels))
+
+    def _advance(
         self, nerve: np.ndarray, state: CircuitState, last_stage: str, out: np.ndarray | None = None
     ) -> dict[str, np.ndarray]:
-        """`process` on checked, padded lanes, as far as `last_stage`. For use within aufeat.
+        """`process` on checked, padded lanes, as far as `last_stage`.
 
         `out`, if given, takes the rates: (n_cells, at least n_rows, n_lanes).
         """
-        wanted = [((n_rows, nerve.shape[1]), np.float32, True) for n_rows in self._memory_rows]
-        if not isinstance(state, CircuitState) or wanted != [
-            (memory.shape, memory.dtype, memory.flags.carray) for memory in state.cells
-        ]:
-            raise InputError("the state belongs to other cells: use this one's initial_state()")
-        rates = [nerve]
+        rates, memories = [nerve], (state.cochlear_nucleus, state.band_pass, state.band_reject)
         for cell, (excitation, inhibition) in enumerate(_WIRING[: STAGES.index(last_stage)]):
             rates.append(lane_empty(*nerve.shape) if out is None else out[cell, : len(nerve)])
             sfie_cell(
                 rates[excitation],
                 rates[inhibition],
                 self._coefficients[cell],
-                state.cells[cell],
+                memories[cell],
                 state.n_samples,
                 rates[-1],
             )
         state.n_samples += len(nerve)
         return dict(zip(STAGES, rates, strict=False))
+
+
+class RateReadout:
+    """A readout that runs the cells on a nerve's response, and hands stages to other readouts."""
+
+    def __init__(
+        self, circuit: MidbrainCircuit, n_channels: int, framers: Mapping[str, Readout]
+    ) -> None:
+        self._circuit = circuit
+        self._state = circuit.initial_state(n_channels)
+        self._framers = framers
+        self._last_stage = max(framers, key=STAGES.index)
+        # Fresh memory for every block would cost more in page faults than the cells do in sums.
+        self._rates = lane_empty(len(STAGES) - 1, 0, n_channels)
+
+    def push(self, block: np.ndarray) -> None:
+        """Take the next rates of the nerve, as padded lanes."""
+        if len(block) > self._rates.shape[1]:
+            self._rates = lane_empty(len(self._rates), *block.shape)
+        rates = self._circuit._advance(block, self._state, self._last_stage, self._rates)
+        for stage, framer in self._framers.items():
+            framer.push(rates[stage])
+
+    def finish(self) -> np.ndarray:
+        """The frames of the stages, side by side."""
+        return np.hstack([framer.finish() for framer in self._framers.values()])
 
 
 def check_rates(values: ArrayLike, name: str) -> np.ndarray:

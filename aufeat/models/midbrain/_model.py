@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aufeat._errors import InputError
+from aufeat._errors import InputError, given_or_default
 from aufeat.dsp import BlockModel
 from aufeat.models.zilany import ZilanyModel, ZilanyState
 
@@ -34,9 +34,7 @@ class MidbrainModel(BlockModel[MidbrainState]):
     """
 
     def __init__(self, parameters: MidbrainParameters | None = None) -> None:
-        self.parameters = parameters = MidbrainParameters() if parameters is None else parameters
-        if not isinstance(parameters, MidbrainParameters):
-            raise InputError(f"parameters={parameters!r} is not valid: use a MidbrainParameters")
+        self.parameters = parameters = given_or_default(parameters, MidbrainParameters)
         self._nerve = ZilanyModel(parameters.nerve)
         self.sample_rate_hz = self._nerve.sample_rate_hz
         self.center_frequencies_hz = self._nerve.center_frequencies_hz
@@ -50,8 +48,9 @@ class MidbrainModel(BlockModel[MidbrainState]):
 
     def _check_state(self, state: MidbrainState) -> None:
         if not isinstance(state, MidbrainState):
-            raise InputError("the state belongs to another model: use this one's initial_state()")
+            raise InputError("the state is not a MidbrainState: start from initial_state()")
         self._nerve._check_state(state.nerve)
+        self._circuit._check_state(state.circuit, self.n_channels)
 
     def _advance(self, samples: np.ndarray, state: MidbrainState) -> np.ndarray:
         return self._ascend(self._nerve._advance(samples, state.nerve), state)
@@ -61,4 +60,4 @@ class MidbrainModel(BlockModel[MidbrainState]):
 
     def _ascend(self, nerve: np.ndarray, state: MidbrainState) -> np.ndarray:
         stage = self.parameters.stage
-        return self._circuit.advance_lanes(nerve, state.circuit, stage)[stage]
+        return self._circuit._advance(nerve, state.circuit, stage)[stage]

@@ -89,17 +89,17 @@ _TABLE_1 = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MidbrainParameters:
     """The pathway from the eardrum to the inferior colliculus.
 
     Attributes
     ----------
     nerve : ZilanyParameters
-    cells : {"A", "B", "C"}, float or CellSet
+    cells : {"A", "B", "C"}, float or CellSet, default="B"
         A set of Table 1 in Carney et al. (2015), nominally tuned to 45, 125 or 16 Hz; a best
         modulation frequency in Hz; or cells of your own.
-    stage : {"band-reject", "band-pass", "cochlear-nucleus", "nerve"}
+    stage : {"band-reject", "band-pass", "cochlear-nucleus", "nerve"}, default="band-reject"
         Whose rate is the response.
     """
 

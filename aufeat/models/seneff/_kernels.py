@@ -25,9 +25,9 @@ from aufeat.dsp import (
 from ._design import HairCell
 from ._parameters import SAMPLE_RATE_HZ, STAGES
 
-BLOCK = 4 * N_LANES
+PASS_SAMPLES = 4 * N_LANES
 #: The cascade of zeros remembers 88 samples, so running it over these restores it exactly.
-WARM_UP = 2 * BLOCK
+WARM_UP = 2 * PASS_SAMPLES
 N_LOWPASS = 4
 _RECTIFIER, _ADAPTATION, _LOWPASS, _AGC = range(1, len(STAGES))
 
@@ -137,13 +137,13 @@ def run_periphery(
 ) -> None:
     """Fill `n_rows` of `out`. It and `signal`, which starts with the past, are whole blocks."""
     mode = flush_denormals()
-    for start in range(-WARM_UP, n_rows, BLOCK):
+    for start in range(-WARM_UP, n_rows, PASS_SAMPLES):
         antiresonances(signal, WARM_UP + start, cascade, past, links)
         if start < 0:
             continue
-        stop = min(start + BLOCK, n_rows)
+        stop = min(start + PASS_SAMPLES, n_rows)
         for lane in range(0, out.shape[1], N_LANES):
-            for time in range(0, BLOCK, N_LANES):
+            for time in range(0, PASS_SAMPLES, N_LANES):
                 transpose_tile(links, (lane, time), out, (start + time, lane))
 
             roots, gain = load_four(resonators, lane), load(resonators, (4, lane))

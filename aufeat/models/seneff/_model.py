@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aufeat.dsp import N_LANES, BlockModel, check_state, lane_empty, lane_zeros, to_lanes
+from aufeat._errors import given_or_default
+from aufeat.dsp import N_LANES, BlockModel, lane_empty, lane_zeros, to_lanes
 
 from ._design import design_filter_bank, design_hair_cell
-from ._kernels import BLOCK, N_LOWPASS, WARM_UP, run_periphery
+from ._kernels import N_LOWPASS, PASS_SAMPLES, WARM_UP, run_periphery
 from ._parameters import SAMPLE_RATE_HZ, STAGES, SeneffParameters
 
 
@@ -49,7 +50,7 @@ class SeneffModel(BlockModel[SeneffState]):
     """
 
     def __init__(self, parameters: SeneffParameters | None = None) -> None:
-        self.parameters = parameters or SeneffParameters()
+        self.parameters = given_or_default(parameters, SeneffParameters)
         bank = design_filter_bank()
         self.sample_rate_hz = SAMPLE_RATE_HZ
         self.center_frequencies_hz = bank.center_frequencies_hz.copy()
@@ -74,11 +75,8 @@ class SeneffModel(BlockModel[SeneffState]):
             agc_average=to_lanes(flow[:1]),
         )
 
-    def _check_state(self, state: SeneffState) -> None:
-        check_state(state, self._rest)
-
     def _advance(self, samples: np.ndarray, state: SeneffState) -> np.ndarray:
-        n_rows, padding = len(samples), np.zeros(-len(samples) % BLOCK, np.float32)
+        n_rows, padding = len(samples), np.zeros(-len(samples) % PASS_SAMPLES, np.float32)
         signal = np.concatenate([state.recent_samples, samples, padding])
         state.recent_samples[:] = signal[n_rows : len(signal) - len(padding)]
         response = lane_empty(n_rows + len(padding), self.n_channels)
@@ -94,7 +92,7 @@ class SeneffModel(BlockModel[SeneffState]):
             state.lowpass,
             state.agc_average,
             lane_zeros(len(self._cascade), N_LANES, dtype=np.float64),
-            lane_zeros(response.shape[1], BLOCK),
+            lane_zeros(response.shape[1], PASS_SAMPLES),
             response,
         )
         return response[:n_rows]

@@ -15,21 +15,21 @@ class SeneffParameters:
 
     Attributes
     ----------
-    rectifier_range : float
+    rectifier_range : float, default=10
         A in equation 1: the rectifier saturates at 1 + Aπ/2 times its output at rest.
-    input_gain_per_pa : float
+    input_gain_per_pa : float, default=65
         B in equation 1, which sets the operating range. The paper's value suits a peak of 1.
-    output_gain : float
+    output_gain : float, default=2.35
         G, which scales the rectifier so that the response is in spikes/s.
-    adaptation_s, recovery_s : float
+    adaptation_s, recovery_s : float, default=0.015, 0.12
         τ1 and τ2, the time constants of the synapse with its membrane open and closed.
-    lowpass_s : float
+    lowpass_s : float, default=4e-05
         The time constant of each of the four integrators that limit phase locking.
-    agc_s : float
+    agc_s : float, default=0.003
         The time constant of the rapid automatic gain control.
-    agc_strength_s : float
+    agc_strength_s : float, default=0.002
         K in equation 4, which acts like a refractory period. 0 turns the control off.
-    stage : {"filterbank", "rectifier", "adaptation", "lowpass", "agc"}
+    stage : {"filterbank", "rectifier", "adaptation", "lowpass", "agc"}, default="agc"
         The stage whose output is the response.
     """
 
@@ -66,14 +66,14 @@ class SynchronyParameters:
 
     Attributes
     ----------
-    leak : float
+    leak : float, default=0.99
         The delayed input is weakened by this factor for each sample of delay before it is
         subtracted, which keeps the ratio finite under perfect synchrony.
-    saturation : float
+    saturation : float, default=4
         The output is `saturation * atan(ratio / saturation)`.
-    smoothing_s : float
+    smoothing_s : float, default=0.004
         The time constant of each of the two integrators that estimate a magnitude.
-    threshold_ratio : float
+    threshold_ratio : float, default=1.056
         The silence threshold, as a multiple of the sum waveform at rest. With the default
         periphery it is 35 spikes/s.
     """

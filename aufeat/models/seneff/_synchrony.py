@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aufeat._errors import InputError
+from aufeat._errors import InputError, given_or_default
 from aufeat.dsp import (
     N_LANES,
     Lanes,
@@ -26,7 +26,7 @@ from aufeat.dsp import (
 )
 
 from ._design import design_filter_bank, smoothing_weight
-from ._kernels import BLOCK, integrate, load_four, store_four
+from ._kernels import PASS_SAMPLES, integrate, load_four, store_four
 from ._model import SeneffModel
 from ._parameters import SAMPLE_RATE_HZ, SynchronyParameters
 
@@ -72,7 +72,7 @@ class SynchronyDetector:
     def __init__(
         self, parameters: SynchronyParameters | None = None, model: SeneffModel | None = None
     ) -> None:
-        self.parameters = parameters or SynchronyParameters()
+        self.parameters = given_or_default(parameters, SynchronyParameters)
         model = model or SeneffModel()
         if model.parameters.stage != "agc":
             raise InputError(
@@ -112,7 +112,7 @@ class SynchronyDetector:
 
     def _advance(self, rates: np.ndarray, state: SynchronyState) -> np.ndarray:
         synchrony = lane_empty(*rates.shape)
-        lagged = lane_zeros(BLOCK + 1, _N_CHANNELS)
+        lagged = lane_zeros(PASS_SAMPLES + 1, _N_CHANNELS)
         # Only the first rows reach into the last chunk, so only they are copied.
         head = np.concatenate([state.recent_rates, rates[:_LONGEST_LAG]])
         for source, out in ((head, synchrony[:_LONGEST_LAG]), (rates, synchrony[_LONGEST_LAG:])):
@@ -176,8 +176,8 @@ def _detect(
 ) -> None:
     """Fill `out`. `rates` has `_LONGEST_LAG` rows of the past before the rows of `out`."""
     mode = flush_denormals()
-    for start in range(0, len(out), BLOCK):
-        n_rows = min(BLOCK, len(out) - start)
+    for start in range(0, len(out), PASS_SAMPLES):
+        n_rows = min(PASS_SAMPLES, len(out) - start)
         # Written out, so that each call knows its lags.
         _delay(rates, start, n_rows + 1, 0, lagged)
         _delay(rates, start, n_rows + 1, N_LANES, lagged)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aufeat._errors import InputError
-from aufeat.dsp import N_LANES, BlockModel, check_state, lane_empty, lane_zeros, to_lanes
+from aufeat._errors import InputError, given_or_default
+from aufeat.dsp import N_LANES, BlockModel, lane_empty, lane_zeros, to_lanes
 
 from ._design import design_cochlea
 from ._kernels import PASS_SAMPLES, cochlea
@@ -54,9 +54,7 @@ class ZilanyModel(BlockModel[ZilanyState]):
     """
 
     def __init__(self, parameters: ZilanyParameters | None = None) -> None:
-        self.parameters = parameters = ZilanyParameters() if parameters is None else parameters
-        if not isinstance(parameters, ZilanyParameters):
-            raise InputError(f"parameters={parameters!r} is not valid: use a ZilanyParameters")
+        self.parameters = parameters = given_or_default(parameters, ZilanyParameters)
         self.sample_rate_hz = parameters.sample_rate_hz
         self.center_frequencies_hz = parameters.center_frequencies_hz
         self._with_synapse = parameters.stage != "hair-cell"
@@ -168,6 +166,6 @@ class ZilanyModel(BlockModel[ZilanyState]):
         return rates[factor * max(0, _INTERPOLATED_STEPS - first_step) :]
 
     def _check_state(self, state: ZilanyState) -> None:
-        check_state(state, self._rest)
+        super()._check_state(state)
         if state.finished:
             raise InputError("the state is finished: start a new sound from initial_state()")

@@ -59,7 +59,7 @@ def test_impulse_matches_the_toolbox_table(nonlinearity):
 def test_each_stage_follows_from_the_last(error):
     filters, cells, inhibited, frames = (
         model(nonlinearity="sigmoid", stage=stage).run(NOISE[:1280]).astype(float)
-        for stage in ("filters", "hair_cell", "inhibition", "spectrogram")
+        for stage in ("filters", "hair-cell", "inhibition", "spectrogram")
     )
     currents = 1 / (1 + np.exp(-filters / 0.1))
     assert error(cells, lfilter([1], [1, -np.exp(-1 / 8)], currents, axis=0)) < 1e-5

@@ -76,7 +76,7 @@ def test_membrane_and_fibres_match_the_reference(reference):
     data = reference("meddis")
     cases = ([*data[f"tone_{key}"], data[f"word_{key}"]] for key in ("x", "bm", "rate"))
     for sound, membrane, rates in zip(*cases, strict=True):
-        assert_matches(model(stage="basilar_membrane").run(sound), membrane)
+        assert_matches(model(stage="basilar-membrane").run(sound), membrane)
         for fiber, expected in zip(FIBERS, rates, strict=True):
             assert_matches(model(fiber=fiber).run(sound), expected)
 
@@ -97,7 +97,7 @@ def test_rate_level_functions(frequency_hz, fiber):
 
 @pytest.mark.parametrize("frequency_hz", DISPLACEMENTS_NM)
 def test_membrane_compresses(frequency_hz):
-    responses_nm = 1e9 * steady_responses(frequency_hz, stage="basilar_membrane")
+    responses_nm = 1e9 * steady_responses(frequency_hz, stage="basilar-membrane")
     rms_nm = np.sqrt(np.mean(responses_nm**2, axis=1))
     np.testing.assert_allclose(rms_nm, DISPLACEMENTS_NM[frequency_hz], rtol=1e-3)
 
@@ -110,7 +110,7 @@ def test_impaired_rate_level_functions(loss):
 
 def test_bandwidth_factor_sharpens_tuning_and_keeps_the_peak():
     def gains(factor):
-        channel = model([1000], bandwidth_factor=factor, stage="basilar_membrane")
+        channel = model([1000], bandwidth_factor=factor, stage="basilar-membrane")
         return np.array([channel.run(burst(hz, 0))[STEADY].std() for hz in (1000, 1300)])
 
     at_best, beside = gains(0.42) / gains(1)
@@ -180,7 +180,7 @@ def test_many_fibres_approach_a_dead_time_process():
 
 def test_loops_turn_the_gain_down_only_after_their_delay():
     sound = tone(1000, 0.6, RATE_HZ, level_db_spl=105)
-    for efferents, stage, quieter in ("reflex", "stapes", 1), ("moc", "basilar_membrane", 1e-3):
+    for efferents, stage, quieter in ("reflex", "stapes", 1), ("moc", "basilar-membrane", 1e-3):
         plain = model(stage=stage).run(quieter * sound)[:, 2]
         looped = model(stage=stage, efferents=efferents).run(quieter * sound)[:, 2]
         np.testing.assert_array_equal(looped[:441], plain[:441])
@@ -189,10 +189,10 @@ def test_loops_turn_the_gain_down_only_after_their_delay():
 
 def test_fixed_attenuation_shifts_the_response_to_faint_sounds():
     attenuation_db = np.array([0, 5, 10, 15, 20])
-    attenuated = model(moc_attenuation_db=attenuation_db, stage="basilar_membrane")
+    attenuated = model(moc_attenuation_db=attenuation_db, stage="basilar-membrane")
     for column, frequency_hz in enumerate(OCTAVES_HZ):
         faint = burst(frequency_hz, 0)
-        plain = model(stage="basilar_membrane").run(faint)[STEADY, column].std()
+        plain = model(stage="basilar-membrane").run(faint)[STEADY, column].std()
         shift_db = 20 * np.log10(plain / attenuated.run(faint)[STEADY, column].std())
         assert shift_db == pytest.approx(attenuation_db[column], abs=0.5)
 

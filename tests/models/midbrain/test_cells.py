@@ -66,7 +66,7 @@ def test_cells_against_the_reference(reference):
 def test_vowel_profile_against_the_reference(reference):
     data = reference("zilany")
     nerve = ZilanyParameters(frequencies_hz=data["profile_cf"])
-    models = [MidbrainModel(MidbrainParameters(nerve, stage=stage)) for stage in STAGES]
+    models = [MidbrainModel(MidbrainParameters(nerve=nerve, stage=stage)) for stage in STAGES]
     ours = [model.run(data["vowel_x"])[5000:29_000].mean(axis=0, dtype=float) for model in models]
     assert_near(np.array(ours), data["profile"], 1e-2)
 
@@ -109,7 +109,7 @@ def test_jnds_are_those_of_poisson_counts():
         lambda: MidbrainParameters(cells="D"),
         lambda: MidbrainParameters(cells=0),
         lambda: MidbrainParameters(stage="cortex"),
-        lambda: MidbrainParameters(ZilanyParameters(stage="hair-cell")),
+        lambda: MidbrainParameters(nerve=ZilanyParameters(stage="hair-cell")),
         lambda: MidbrainModel(ZilanyParameters()),
         lambda: MidbrainModel().process([0.0], ZilanyModel().initial_state()),
         lambda: Cell(2, 6, 2, 2, 2.2),
