@@ -14,7 +14,7 @@ from aufeat._errors import InputError, check_choice
 from aufeat._files import PathLike
 from aufeat.corpora import Corpus
 from aufeat.features import FeatureCache
-from aufeat.recognition import HIGHEST_TRAINING_FLOOR, GMMHMMRecognizer
+from aufeat.recognition import HIGHEST_TRAINING_FLOOR, GMMHMMRecognizer, with_higher_floor
 
 from ._evaluation import best_settings
 from ._front_end import Features, identity, seeded_copy
@@ -142,7 +142,7 @@ class _Recognition:
     def assess(self, candidate: Settings, train: Heard, dev: Heard) -> tuple[list[Settings], Any]:
         lowest, *higher = candidate["variance_floors"]
         models = {lowest: self.fit({"variance_floor": lowest}, train, 1)}
-        models |= {floor: models[lowest]._with_higher_floor(floor) for floor in higher}
+        models |= {floor: with_higher_floor(models[lowest], floor) for floor in higher}
         points = []
         for floor, model in models.items():
             decoded = model.predict_penalties(dev.frames, self._penalties())

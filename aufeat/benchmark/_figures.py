@@ -1,6 +1,5 @@
 """The report's figures. Draw them within `svg`, which keeps names from being read as markup."""
 
-import io
 import math
 import warnings
 from collections import Counter
@@ -12,6 +11,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from aufeat._images import image_bytes
 
 from ._results import Results
 from ._statistics import Estimate
@@ -53,18 +54,15 @@ _STYLE: Any = {
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
     "svg.fonttype": "none",
-    "svg.hashsalt": "aufeat",
 }
 
 
 def svg(draw: Callable[..., Figure], *arguments: Any) -> bytes:
     """`draw(*arguments)` as an SVG file with editable text, the same bytes on every call."""
-    image = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # The viewer supplies the fonts, so it may well have the glyph.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(*arguments).savefig(image, format="svg", metadata={"Date": None, "Creator": CREATOR})
-    return image.getvalue()
+        return image_bytes(draw(*arguments), "svg", CREATOR)
 
 
 def _text(name: str, most: int = 30) -> str:

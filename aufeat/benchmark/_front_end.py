@@ -4,7 +4,7 @@ import contextvars
 import copy
 import inspect
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -14,7 +14,8 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 
 from aufeat._describe import describe, fingerprint
-from aufeat._errors import InputError
+from aufeat._errors import InputError, comma_separated
+from aufeat._estimators import estimators_in, pipeline_steps
 from aufeat._parallel import serial_blas
 from aufeat.features import feature_set
 
@@ -33,7 +34,7 @@ def named_transformers(
 ) -> dict[str, Any]:
     """A private, seeded copy of each feature set."""
     if isinstance(features, str):
-        features = [name.strip() for name in features.split(",") if name.strip()]
+        features = comma_separated(features)
     if isinstance(features, list | tuple) and all(isinstance(name, str) for name in features):
         features = {name: name for name in features}
     if not (isinstance(features, Mapping) and features):
@@ -57,7 +58,7 @@ def seeded_copy(estimator: Any, name: str, method: str, seed: int) -> Any:
             f"{name} is {estimator!r}: pass a scikit-learn estimator with {', '.join(needed)}"
         )
     copied = clone(estimator)
-    for part in _parts(copied):
+    for part in estimators_in(copied):
         if part.get_params(deep=False).get("random_state", seed) is None:
             part.set_params(random_state=seed)
     return copied
@@ -66,33 +67,23 @@ def seeded_copy(estimator: Any, name: str, method: str, seed: int) -> Any:
 def calibrated(transformer: Any) -> Any:
     """A copy whose aufeat front ends take samples as pascals, and so hear the level."""
     copied = clone(transformer)
-    for part in _parts(copied):
+    for part in estimators_in(copied):
         if hasattr(part, "frame_times_s") and "level" in part.get_params(deep=False):
             part.set_params(level="calibrated")
     return copied
-
-
-def _parts(value: Any) -> Iterator[Any]:
-    """`value` and every estimator inside it."""
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from _parts(item)
-    elif hasattr(value, "get_params") and not isinstance(value, type):
-        yield value
-        yield from _parts(list(value.get_params(deep=False).values()))
 
 
 def identity(estimator: Any) -> str:
     """A digest of the settings and of the user's code, so that editing it retires old results."""
     classes = [
         base
-        for part in _parts(estimator)
+        for part in estimators_in(estimator)
         for base in type(part).__mro__
         if base.__module__.partition(".")[0] not in _VERSIONED_PACKAGES
     ]
     functions = [
         setting
-        for part in _parts(estimator)
+        for part in estimators_in(estimator)
         for setting in part.get_params(deep=False).values()
         if inspect.isfunction(setting)
     ]
@@ -117,7 +108,7 @@ class FrontEnd:
     @classmethod
     def of(cls, transformer: Any) -> "FrontEnd":
         """Split before the first step that needs fitting."""
-        steps = _steps(transformer)
+        steps = pipeline_steps(transformer)
         n_shared = next((i for i, step in enumerate(steps) if _requires_fit(step)), len(steps))
         return cls(tuple(steps[:n_shared]), tuple(steps[n_shared:]))
 
@@ -158,12 +149,6 @@ class FrontEnd:
         return max(min(costs_s), time.get_clock_info("process_time").resolution)
 
 
-def _steps(transformer: Any) -> list[Any]:
-    if isinstance(transformer, Pipeline):
-        return [step for _, part in transformer.steps for step in _steps(part)]
-    return [] if transformer is None or transformer == "passthrough" else [transformer]
-
-
 def _requires_fit(step: Any) -> bool:
     return not hasattr(step, "__sklearn_tags__") or get_tags(step).requires_fit
 
@@ -172,7 +157,7 @@ def _private(data: Sequence[Any], steps: Sequence[Any]) -> Any:
     """Other folds use the same arrays, and only aufeat's steps are known to leave them alone."""
     trusted = all(
         type(part).__module__.startswith("aufeat.") or isinstance(part, Pipeline)
-        for part in _parts(steps)
+        for part in estimators_in(steps)
     )
     return list(data) if trusted else copy.deepcopy(list(data))
 

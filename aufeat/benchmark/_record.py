@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from aufeat._errors import InputError
-from aufeat._files import PathLike
+from aufeat._files import PathLike, too_new, unreadable
 
 from ._plan import Condition
 from ._statistics import Scoring
 
-FORMAT_VERSION = 1
+_FORMAT_VERSION = 1
 
 
 class Spoken(NamedTuple):
@@ -68,23 +68,20 @@ def to_json(record: Record) -> bytes:
         name: entry._asdict() | {"answers": [entry.answers[each] for each in record.trials]}
         for name, entry in record.entries.items()
     }
-    return json.dumps({"format_version": FORMAT_VERSION, **document}, allow_nan=False).encode()
+    return json.dumps({"format_version": _FORMAT_VERSION, **document}, allow_nan=False).encode()
 
 
 def read_fields(path: PathLike) -> dict[str, Any]:
     """The fields of the `Record` in a file that `to_json` made."""
     try:
         document = json.loads(Path(path).read_bytes())
-        if (version := document["format_version"]) > FORMAT_VERSION:
-            raise InputError(
-                f"{path} has format version {version}, and this aufeat reads up to "
-                f"{FORMAT_VERSION}: upgrade aufeat"
-            )
+        if (version := document["format_version"]) > _FORMAT_VERSION:
+            raise too_new(path, version, _FORMAT_VERSION)
         return _parse(document)
     except InputError:
         raise
     except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}): check the path") from error
+        raise unreadable(path, error) from error
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(
             f"{path} is damaged, or is not aufeat's results.json ({type(error).__name__}: "

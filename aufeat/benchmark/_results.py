@@ -10,6 +10,7 @@ import numpy as np
 
 from aufeat._errors import InputError, check_choice
 from aufeat._files import PathLike
+from aufeat._text import plain_text
 
 from ._plan import Condition
 from ._record import Record, Spoken, read_fields
@@ -167,9 +168,7 @@ class Results(Record):
         return overview(self)
 
     def __str__(self) -> str:
-        from ._terminal import as_text
-
-        return as_text(self)
+        return plain_text(self)
 
     def __repr__(self) -> str:
         return f"<Results of {self.task} on {self.corpus}: {', '.join(self.features)}>"

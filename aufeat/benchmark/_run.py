@@ -10,12 +10,11 @@ from typing import Any, Literal
 
 import aufeat
 from aufeat._describe import describe
-from aufeat._errors import InputError, check_choice, check_number
+from aufeat._errors import InputError, check_choice, check_number, comma_separated
 from aufeat._files import PathLike
 from aufeat.audio import check_rate
 from aufeat.corpora import Corpus, Noise, load_corpus, load_noise
-from aufeat.features import FeatureCache
-from aufeat.features._cache import active_cache
+from aufeat.features import FeatureCache, active_cache
 
 from ._evaluation import Bench, Evaluation
 from ._folds import Fold, make_folds, talkers_are_unheard
@@ -84,7 +83,7 @@ def decibels(
 ) -> list[float]:
     """Distinct numbers, from numbers or their text. With `clean`, that word or `inf` may be one."""
     if isinstance(values, str):
-        values = [part for part in values.split(",") if part.strip()]
+        values = comma_separated(values)
     numbers = []
     for value in values if isinstance(values, Iterable) else [values]:
         try:
@@ -144,10 +143,10 @@ class Run:
             raise InputError(f"utterance {blank[0]} has no text: label it, or leave it out")
         return corpus
 
-    def _noise_sources(self) -> list[NoiseSource]:
+    def _noise_sources(self) -> Sequence[NoiseSource]:
         given = self._request.noises
         if isinstance(given, str):
-            return [name.strip() for name in given.split(",") if name.strip()]
+            return comma_separated(given)
         if isinstance(given, Iterable):
             return list(given)
         return [] if given is None else [given]

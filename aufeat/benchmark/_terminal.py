@@ -1,17 +1,14 @@
 """The results for a terminal. Every cell is `Text`, so that no name is read as markup."""
 
-import io
 import math
 
 from rich import box
-from rich.console import Console, Group
+from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
 from . import _views as views
 from ._results import Results
-
-_TEXT_WIDTH = 100
 
 
 def overview(results: Results) -> Group:
@@ -30,13 +27,6 @@ def overview(results: Results) -> Group:
     notes = [Text(note, style="dim") for note in (*views.protocol_notes(results), *results.notes)]
     title = Text(f"{results.task.capitalize()}: {views.corpus_label(results)}\n", style="bold")
     return Group(title, *tables, *notes)
-
-
-def as_text(results: Results) -> str:
-    """The overview, with no colour."""
-    text = io.StringIO()
-    Console(file=text, width=_TEXT_WIDTH, color_system=None, force_jupyter=False).print(results)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
 def _table(view: views.View, *, n_intervals: int) -> Group:

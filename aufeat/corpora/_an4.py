@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from aufeat._errors import InputError
+from aufeat._files import unreadable
 from aufeat.audio import read_audio
 
 from ._corpus import Corpus, Utterance
@@ -30,7 +31,7 @@ def _lines(path: Path) -> list[str]:
     try:
         return path.read_text("utf-8-sig", "replace").splitlines()
     except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}): {_REMEDY}") from error
+        raise unreadable(path, error, _REMEDY) from error
 
 
 def _digit_strings(folder: Path) -> Iterator[tuple[Path, str]]:

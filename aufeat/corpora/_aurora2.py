@@ -40,9 +40,9 @@ def load_aurora2(
     ----------
     path : path
         A folder that holds TRAIN, TESTA, TESTB and TESTC, at any depth.
-    train : {"clean", "multi"}
+    train : {"clean", "multi"}, default="clean"
         Clean or multi-condition training.
-    sets : sequence of {"A", "B", "C"}
+    sets : sequence of {"A", "B", "C"}, default=("A", "B", "C")
     byte_order : {"big", "little"}, optional
         By default, the order in which each file's samples are smoother.
     """

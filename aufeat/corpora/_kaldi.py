@@ -49,7 +49,7 @@ def load_kaldi(
     ----------
     path : path
         A data folder, which has no split, or a folder of them named train, dev and test.
-    task : {"digits", "vowels"}
+    task : {"digits", "vowels"}, default="digits"
         For "vowels", a segment marks the target and `context_s` seconds are kept on each side.
     encoding : str, optional
         For files in a legacy code page, such as "cp1252".

@@ -19,15 +19,13 @@ _MAX_NESTING = 3
 
 def find_corpus(name: str, data_dir: PathLike | None = None) -> Path | None:
     """An open corpus's folder if it is on disk. Nothing is downloaded."""
-    return _search(name, None if data_dir is None else _absolute(data_dir))
+    return _search(name, _given_folder(data_dir))
 
 
 def locate(name: str, data_dir: PathLike | None = None) -> Path:
     """A corpus's folder: in `data_dir`, `$AUFEAT_DATA` or the cache, or downloaded if open."""
     check_choice("corpus", name, _FOLDERS)
-    given = None if data_dir is None else _absolute(data_dir)
-    if given and not given.is_dir():
-        raise InputError(f"the data folder {given} does not exist: check the path")
+    given = _given_folder(data_dir)
     # Licensed corpora come in many layouts, so any folder that is not plainly another's may be one.
     licensed_here = given if name not in SOURCES else None
     if licensed_here and not any(_subfolders(licensed_here, _ANY_CORPUS)):
@@ -62,7 +60,7 @@ def fetch(
         accepted, and a download goes to the user's cache.
     source : URL or path, optional
         A mirror of the published archive, or a copy on disk. The same checksum applies.
-    progress : bool
+    progress : bool, default=True
         Report on standard error.
     """
     if name in _LICENSED_FOLDERS:
@@ -84,6 +82,13 @@ def fetch(
 
 def _absolute(path: PathLike) -> Path:
     return Path(path).expanduser().resolve()
+
+
+def _given_folder(data_dir: PathLike | None) -> Path | None:
+    given = None if data_dir is None else _absolute(data_dir)
+    if given and not given.is_dir():
+        raise InputError(f"the data folder {given} does not exist: check the path")
+    return given
 
 
 def _cache() -> Path:

@@ -35,7 +35,7 @@ def load_manifest(
     path : path
         A table with the columns path, text (or label) and talker, and optionally start and end in
         seconds, split and group. Relative paths start from its folder.
-    task : {"digits", "vowels"}
+    task : {"digits", "vowels"}, default="digits"
         For "vowels", start and end mark the target and `context_s` seconds are kept on each side.
     encoding : str, optional
         For a file in a legacy code page, such as "cp1252".

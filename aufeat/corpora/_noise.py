@@ -10,8 +10,8 @@ import numpy as np
 
 from aufeat._errors import InputError, check_choice, check_number
 from aufeat._files import PathLike
-from aufeat.audio import check_rate, read_audio, resample, spl_to_pa
-from aufeat.stimuli import SPEECH_RATE_HZ, active_level, rms
+from aufeat.audio import check_rate, read_audio, resample, rms, spl_to_pa
+from aufeat.stimuli import SPEECH_RATE_HZ, active_level
 
 from ._corpus import Split
 from ._librispeech import LIBRISPEECH_CREDIT, LIBRISPEECH_RATE_HZ, read_talkers
@@ -93,11 +93,11 @@ def load_noise(
         Gaussian noise; or an audio file of at least a second.
     rate_hz : float
         The sample rate of the speech.
-    synthetic : bool
+    synthetic : bool, default=False
         Take the talkers from the formant synthesiser, which needs no files, not from LibriSpeech.
     data_dir : path, optional
         Where to look for LibriSpeech first; see `load_corpus`.
-    seed : int
+    seed : int, default=0
         For the Gaussian noises and the synthetic talkers.
 
     Examples

@@ -54,11 +54,11 @@ def load_corpus(
     name_or_path : str or path
         For digits "synthetic", "fsdd", "an4", "aurora2" or "tidigits"; for vowels "synthetic",
         "hillenbrand" or "timit"; for either, the path of a manifest or of a Kaldi data folder.
-    task : {"digits", "vowels"}
+    task : {"digits", "vowels"}, default="digits"
     data_dir : path, optional
         The corpus's own folder, or its parent. After it come ``$AUFEAT_DATA`` and the user's
         cache, to which the open corpora are downloaded on first use.
-    seed : int
+    seed : int, default=0
         For the joining of strings, and for synthetic talkers.
     **options
         Those of the corpus. Joined strings ("fsdd" and "synthetic") take `n_test` and `n_dev`,

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from aufeat._errors import InputError
+from aufeat._files import unreadable
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKED_ENCODINGS = {
@@ -54,7 +55,7 @@ def _all_lines(path: Path, encoding: str | None, errors: str = "strict") -> list
     try:
         data = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}): check the path") from error
+        raise unreadable(path, error) from error
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook or an archive, not text: save it as CSV UTF-8")
     encoding = _marked_encoding(data) or encoding or "utf-8"

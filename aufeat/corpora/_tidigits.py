@@ -26,7 +26,7 @@ def load_tidigits(path: PathLike, *, children: bool = False) -> Corpus:
     ----------
     path : path
         A folder that holds, at any depth, files such as ``train/man/ae/3z82a.wav``.
-    children : bool
+    children : bool, default=False
         Add the boys and girls to the adults.
     """
     check_choice("children", children, (True, False))

@@ -40,11 +40,11 @@ def load_timit(
     ----------
     path : path
         A folder that holds TRAIN and TEST, at any depth.
-    core_test : bool
+    core_test : bool, default=False
         Keep only the 24 talkers of the core test set for testing.
-    fold : bool
+    fold : bool, default=True
         Merge the 20 vowel labels into the usual 14.
-    context_s : float
+    context_s : float, default=0.2
         How much of the sentence is kept on each side of the vowel, which `target_s` marks.
     """
     check_choice("core_test", core_test, (True, False))

@@ -2,10 +2,9 @@
 
 from ._findings import Finding, Reproduction
 from ._plot import REPRESENTATIONS, plot_representations
-from ._reproduce import PAPERS, reproduce
+from ._reproduce import reproduce
 
 __all__ = [
-    "PAPERS",
     "REPRESENTATIONS",
     "Finding",
     "Reproduction",

@@ -10,13 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aufeat._errors import InputError
 from aufeat._files import PathLike
-from aufeat.audio import resample, spl_to_pa
+from aufeat.audio import resample, rms, spl_to_pa
 from aufeat.corpora import find_corpus, load_corpus, load_noise
 from aufeat.models.midbrain import STAGES, MidbrainCircuit
 from aufeat.models.zilany import ZilanyModel, ZilanyParameters
-from aufeat.stimuli import at_level, formant_sound, rms
+from aufeat.stimuli import at_level, formant_sound
 
 from ._figures import cell_edges
 from ._findings import Finding, Reproduction
@@ -130,8 +129,6 @@ def _peak_contrast(rates: np.ndarray, vowel: Vowel, baseline: str) -> np.ndarray
 
 def vowel_experiments(data_dir: PathLike | None) -> Reproduction:
     """The synthetic vowel, and the real ones if Hillenbrand is on disk."""
-    if data_dir is not None and not Path(data_dir).expanduser().is_dir():
-        raise InputError(f"the data folder {data_dir} does not exist: check the path")
     folder = find_corpus("hillenbrand", data_dir)
     vowels = mens_vowels(folder) if folder else []
     result = Reproduction()

@@ -11,8 +11,7 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from numpy.typing import ArrayLike
 
 from aufeat._files import PathLike, atomic_write
-
-_DOTS_PER_INCH = 120
+from aufeat._images import image_bytes
 
 
 def channel_image(
@@ -55,4 +54,4 @@ def plain_log_ticks(axis: Axis) -> None:
 def save_figure(figure: Figure, path: PathLike) -> None:
     """Write a figure atomically, in the format that its extension names."""
     with atomic_write(path) as stream:
-        figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+        stream.write(image_bytes(figure, Path(path).suffix[1:].lower()))

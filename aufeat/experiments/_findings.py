@@ -1,13 +1,13 @@
 """What the experiments of one paper return."""
 
-import io
 from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 from rich import box
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+from aufeat._text import plain_text
 
 _VERDICTS = {True: ("yes", "green"), False: ("NO", "bold red"), None: ("no test", "dim")}
 
@@ -52,9 +52,7 @@ class Reproduction:
         return table
 
     def __str__(self) -> str:
-        text = io.StringIO()
-        Console(file=text, width=100, color_system=None, force_jupyter=False).print(self)
-        return text.getvalue()
+        return plain_text(self)
 
     def _summary(self) -> str:
         tested = [finding for finding in self.findings if finding.reproduced is not None]

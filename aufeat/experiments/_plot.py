@@ -13,7 +13,8 @@ from matplotlib.ticker import MaxNLocator
 from sklearn.base import clone
 
 from aufeat import features
-from aufeat._errors import InputError, check_choice, check_number
+from aufeat._errors import InputError, check_choice, comma_separated
+from aufeat._estimators import hop_s_of
 from aufeat._files import PathLike
 from aufeat.audio import load_audio
 from aufeat.dsp import FrameGrid
@@ -127,9 +128,7 @@ def _feature_map(transformer: Any) -> _Panel:
                 f"{type(transformer).__name__} gives shape {frames.shape} for a sound: "
                 "plot a transformer that gives (n_frames, n_features), without Pool"
             )
-        settings = transformer.get_params().items()
-        hops_s = [value for key, value in settings if key.rpartition("__")[2] == "hop_s"]
-        hop_s = hops_s[0] if hops_s else sound.duration_s / len(frames)
+        hop_s = hop_s_of(transformer, sound.duration_s / len(frames))
         values, times_s = sound.columns(frames, hop_s)
         edges = cell_edges(times_s, lone_width=hop_s), np.arange(frames.shape[1] + 1) - 0.5
         mesh = axes.pcolormesh(*edges, values.T, cmap="magma", rasterized=True)
@@ -146,7 +145,7 @@ _PANELS: dict[str, tuple[str, _Panel]] = {
     "synchrony": ("Synchrony (Seneff)", _channel_map("SeneffSynchrony", "Synchrony")),
     "firing-rate": (
         "Firing rate (Meddis)",
-        _channel_map("FiringRateDCT", "Hann-weighted rate (spikes/s)", n_coefficients=None),
+        _channel_map("FiringRateDCT", "Half the rate (spikes/s)", n_coefficients=None),
     ),
     "ipih": ("Interpeak intervals (Brown)", _intervals),
     "auditory-spectrogram": ("Auditory spectrogram (Ru)", _auditory_spectrogram),
@@ -188,14 +187,12 @@ def plot_representations(
     'Frequency (Hz)'
     """
     if isinstance(representations, str):
-        representations = [name.strip() for name in representations.split(",") if name.strip()]
+        representations = comma_separated(representations)
     elif hasattr(representations, "fit_transform"):
         representations = [representations]
     panels = [_find_panel(representation) for representation in representations]
     if not panels:
         raise InputError(f"there is nothing to plot: name some of {', '.join(REPRESENTATIONS)}")
-    if channel is not None:
-        check_number("channel", channel, 0, whole=True)
     n_columns = 1 if len(panels) <= 4 else 2
     n_rows = -(-len(panels) // n_columns)
     width, height = _PANEL_INCHES

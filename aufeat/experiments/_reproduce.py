@@ -14,8 +14,7 @@ from aufeat._files import PathLike, atomic_write, explain_write_error
 from ._figures import save_figure
 from ._findings import Reproduction
 
-#: The names that `reproduce` takes.
-PAPERS = ("seneff", "brown", "ru", "carney")
+_PAPERS = ("seneff", "brown", "ru", "carney")
 _FORMAT_VERSION = 1
 
 
@@ -41,7 +40,7 @@ def reproduce(paper: str, out: PathLike | None = None, **options: Any) -> Reprod
     >>> reproduce("seneff").findings[0].quantity
     'Range of centre frequencies'
     """
-    check_choice("paper", paper, PAPERS)
+    check_choice("paper", paper, _PAPERS)
     experiments = import_module(f"{__package__}._{paper}").reproduce
     accepted = inspect.signature(experiments).parameters
     if unknown := [name for name in options if name not in accepted]:

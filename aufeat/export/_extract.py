@@ -15,6 +15,7 @@ from sklearn.exceptions import NotFittedError
 
 from aufeat._describe import describe
 from aufeat._errors import InputError, check_choice
+from aufeat._estimators import estimators_in, hop_s_of
 from aufeat._files import PathLike, explain_write_error
 from aufeat._frames import as_frame_list
 from aufeat._parallel import parallel_map, with_progress
@@ -83,7 +84,7 @@ def extract(
     writer: Writer = (
         KaldiWriter(folder)
         if format == "kaldi"
-        else FileWriter(folder, f".{format}", _hop_s(transformer))
+        else FileWriter(folder, f".{format}", hop_s_of(transformer, 0.01))
     )
     with _sole_use(folder):
         earlier = journal.read()
@@ -118,18 +119,11 @@ def _describe_features(transformer: Any) -> dict[str, Any]:
             "these features must be fitted first: fit the transformer and pass it to extract(), "
             "or tag it requires_fit=False if it learns nothing"
         ) from error
-    steps = [transformer, *transformer.get_params().values()]
     learnt = [
         {name: value for name, value in vars(step).items() if name.endswith("_")}
-        for step in steps
-        if hasattr(step, "get_params")
+        for step in estimators_in(transformer)
     ]
     return {"features": describe(transformer), "learnt": any(learnt) and joblib.hash(learnt)}
-
-
-def _hop_s(transformer: Any) -> float:
-    settings = transformer.get_params().items()
-    return next((value for key, value in settings if key.rpartition("__")[2] == "hop_s"), 0.01)
 
 
 @contextmanager

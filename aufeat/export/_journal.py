@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from aufeat._errors import InputError
-from aufeat._files import atomic_write, explain_write_error
+from aufeat._files import atomic_write, explain_write_error, too_new
 
 from ._writers import Span
 
-FORMAT_VERSION = 1
+_FORMAT_VERSION = 1
 
 
 class Entry(NamedTuple):
@@ -27,13 +27,16 @@ class Journal:
 
     def __init__(self, folder: Path, settings: dict[str, Any]) -> None:
         self._path = folder / "extract.jsonl"
-        self._header = {"format_version": FORMAT_VERSION, **settings}
+        self._header = {"format_version": _FORMAT_VERSION, **settings}
 
     def read(self) -> dict[str, Entry]:
         """The finished utterances by key. Refuses a folder that holds other features."""
         if not self._path.exists():
             return {}
         header, *lines = self._path.read_bytes().split(b"\n")
+        with suppress(json.JSONDecodeError, UnicodeError, KeyError, TypeError):
+            if (version := json.loads(header)["format_version"]) > _FORMAT_VERSION:
+                raise too_new(self._path, version, _FORMAT_VERSION)
         if header != _line(self._header).rstrip():
             raise InputError(
                 f"{self._path.parent} holds features of other settings or another format: "

@@ -1,8 +1,8 @@
 """Whole-word GMM-HMM recognition and scoring, on frames from any front end."""
 
 from ._alignment import Alignment
-from ._recognizer import DEFAULT_VARIANCE_FLOOR as DEFAULT_VARIANCE_FLOOR
 from ._recognizer import GMMHMMRecognizer
+from ._recognizer import with_higher_floor as with_higher_floor
 from ._scoring import align_words, word_accuracy
 from ._training import HIGHEST_TRAINING_FLOOR as HIGHEST_TRAINING_FLOOR
 

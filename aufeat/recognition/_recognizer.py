@@ -31,7 +31,6 @@ from ._training import flat_start, floored, train
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
 
-DEFAULT_VARIANCE_FLOOR = 1.0
 _LARGEST_PENALTY = 1e12
 
 
@@ -44,20 +43,20 @@ class GMMHMMRecognizer(BaseEstimator):
 
     Parameters
     ----------
-    n_states : int
+    n_states : int, default=16
         States in each word. None can be skipped, so a word lasts at least this many frames.
-    n_mixtures : int
+    n_mixtures : int, default=7
         Diagonal Gaussians in each state.
-    variance_floor : float
+    variance_floor : float, default=1
         The least variance, as a share of each feature's variance over all training frames.
         High floors, about 1, help when the test speech is noisier than the training speech.
         Baum-Welch runs with at most 0.3, since wider components merge; the rest is applied after.
-    insertion_penalty : float
+    insertion_penalty : float, default=0
         Taken from the log-likelihood for each word: higher values give fewer words.
         It can be changed after `fit`.
     n_words : int or None
         The number of words in every answer; None allows one or more. It can be changed after `fit`.
-    n_iterations : int
+    n_iterations : int, default=4
         Baum-Welch passes after each split. The flat start gets three times as many.
     n_jobs : int or None
         Jobs over batches of utterances, as in joblib.
@@ -90,7 +89,7 @@ class GMMHMMRecognizer(BaseEstimator):
         *,
         n_states: int = 16,
         n_mixtures: int = 7,
-        variance_floor: float = DEFAULT_VARIANCE_FLOOR,
+        variance_floor: float = 1.0,
         insertion_penalty: float = 0.0,
         n_words: int | None = None,
         n_iterations: int = 4,
@@ -268,12 +267,6 @@ class GMMHMMRecognizer(BaseEstimator):
         self.n_features_in_ = len(trained.standardizer.center)
         return self
 
-    def _with_higher_floor(self, variance_floor: float) -> Self:
-        """What `fit` would give at a higher floor, if this one is at least the training limit."""
-        trained = self._fitted()
-        raised = replace(trained, models=floored(trained.models, variance_floor))
-        return clone(self).set_params(variance_floor=variance_floor)._adopt(raised)
-
     def _fitted(self) -> Trained:
         check_is_fitted(self)
         self._check_settings()
@@ -281,6 +274,13 @@ class GMMHMMRecognizer(BaseEstimator):
 
     def _export(self, states: range) -> "GMMHMM":
         return to_hmmlearn(self._trained.standardizer, self._trained.models, states)
+
+
+def with_higher_floor(recognizer: GMMHMMRecognizer, variance_floor: float) -> GMMHMMRecognizer:
+    """What `fit` would give at a higher floor, from one trained at the training limit or above."""
+    trained = recognizer._fitted()
+    raised = replace(trained, models=floored(trained.models, variance_floor))
+    return clone(recognizer).set_params(variance_floor=variance_floor)._adopt(raised)
 
 
 def _word_numbers(transcripts: list[list[str]], vocabulary: Sequence[str]) -> list[list[int]]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from aufeat._describe import describe
 from aufeat._errors import InputError, check_number
-from aufeat._files import PathLike, atomic_write
+from aufeat._files import PathLike, atomic_write, too_new, unreadable
 
 from ._frames import Standardizer
 from ._models import ModelSet, Topology
@@ -66,18 +66,13 @@ def read_recognizer(path: PathLike) -> tuple[dict[str, Any], Trained]:
             if header["format_version"] <= _FORMAT_VERSION:
                 return dict(header["parameters"]), _read_trained(header, stored)
     except OSError as error:
-        raise InputError(
-            f"cannot read {path}: {error.strerror or error}; check the path"
-        ) from error
+        raise unreadable(path, error) from error
     except _DAMAGE as error:
         raise InputError(
             f"{path} is damaged or is not a stored recogniser ({error}): "
             "pass a file that GMMHMMRecognizer.save wrote"
         ) from error
-    raise InputError(
-        f"{path} has format version {header['format_version']}, and this aufeat reads up to "
-        f"{_FORMAT_VERSION}: upgrade aufeat"
-    )
+    raise too_new(path, header["format_version"], _FORMAT_VERSION)
 
 
 def _read_trained(header: dict[str, Any], stored: Any) -> Trained:

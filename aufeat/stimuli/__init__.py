@@ -2,7 +2,6 @@
 
 from ._formants import formant_sound
 from ._level import active_level, at_level, mix_at_snr
-from ._level import rms as rms
 from ._phones import DIGIT_PHONES as DIGIT_PHONES
 from ._phones import VOWELS as VOWELS
 from ._speech import SPEECH_RATE_HZ as SPEECH_RATE_HZ

@@ -34,7 +34,7 @@ def formant_sound(
         The sound has ``round(duration_s * rate_hz)`` samples.
     level_db_spl : float
         The rms level, before the ramps.
-    ramp_s : float
+    ramp_s : float, default=0
         The length of the raised-cosine onset and offset.
 
     Returns

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aufeat._errors import InputError, check_number
-from aufeat.audio import check_rate, check_samples, spl_to_pa
+from aufeat.audio import check_rate, check_samples, rms, spl_to_pa
 from aufeat.dsp import flush_denormals, kernel, restore_denormals
 
 # ITU-T P.56, method B.
@@ -15,11 +15,6 @@ _HANGOVER_S = 0.2
 _MARGIN_DB = 15.9
 # The standard's 2:1 ladder, hung on the rms rather than on full scale so that gain cannot matter.
 _THRESHOLDS_RE_RMS = 2.0 ** np.arange(-3, 13)
-
-
-def rms(samples: np.ndarray) -> float:
-    """The root mean square, summed in float64."""
-    return math.sqrt(np.einsum("i,i", samples, samples, dtype=np.float64) / len(samples))
 
 
 def at_level(samples: ArrayLike, level_db_spl: float) -> np.ndarray:

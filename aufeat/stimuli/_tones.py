@@ -28,9 +28,9 @@ def tone(
     frequency_hz, duration_s, rate_hz : float
     level_db_spl : float
         The rms level between the ramps, modulation included.
-    ramp_s : float
+    ramp_s : float, default=0
         The length of the raised-cosine onset and offset, which are part of the duration.
-    modulation_hz, modulation_depth : float
+    modulation_hz, modulation_depth : float, default=0, 1
         The envelope is ``1 + depth * sin(2 pi modulation_hz t)``.
 
     Returns
@@ -76,15 +76,15 @@ def ripple(
     scale_cyc_per_oct : float
         The density of the peaks.
     duration_s, rate_hz : float
-    level_db_spl : float
+    level_db_spl : float, default=70
         The rms level, before the ramps.
-    depth, phase_rad : float
+    depth, phase_rad : float, default=0.9, 0
     low_hz, high_hz : float
         The band of the tones; by default up to 0.45 of the sample rate.
-    tones_per_octave : int
-    ramp_s : float
+    tones_per_octave : int, default=24
+    ramp_s : float, default=0
         The length of the raised-cosine onset and offset.
-    seed : int
+    seed : int, default=0
         For the phases of the tones.
 
     Returns

@@ -164,3 +164,9 @@ def test_frames_are_not_held_in_memory(tmp_path):
     _, peak_bytes = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak_bytes < (tmp_path / "out" / "feats.ark").stat().st_size / 3
+
+
+def test_a_journal_of_a_newer_format_asks_for_an_upgrade(audio, tmp_path):
+    (tmp_path / "extract.jsonl").write_text('{"format_version": 2}\n')
+    with pytest.raises(InputError, match="upgrade aufeat"):
+        extract(audio, MFCC(), out=tmp_path)

@@ -151,7 +151,7 @@ def test_altered_files_are_refused(tmp_path, header, arrays, message):
 
 def test_missing_and_truncated_files_are_refused(tmp_path):
     path = tmp_path / "model.npz"
-    with pytest.raises(InputError, match="cannot read"):
+    with pytest.raises(InputError, match="cannot be read"):
         GMMHMMRecognizer.load(path)
     for size in (0, 900):
         path.write_bytes(VERSION_1.read_bytes()[:size])
