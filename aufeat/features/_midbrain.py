@@ -39,7 +39,7 @@ class ICRateProfile(PeripheryTransformer):
     power_law : {"approximate", "exact"}, default="approximate"
     noise_seed : int, optional
         Adds the synapse's fractional Gaussian noise, the same for every sound. None: no noise.
-    internal_rate_hz : float, default=100000
+    model_rate_hz : float, default=100000
         The model's rate, a multiple of 10 kHz. Lower is quicker, and departs from the paper.
     window_s : float, default=0.025
         The length of the Hann window over which each frame's rates are averaged.
@@ -69,7 +69,7 @@ class ICRateProfile(PeripheryTransformer):
         inner_hair_cells: float | Sequence[float] = 1.0,
         power_law: str = "approximate",
         noise_seed: int | None = None,
-        internal_rate_hz: float = 100_000.0,
+        model_rate_hz: float = 100_000.0,
         window_s: float = FRAME_S,
         sample_rate: float | None = None,
         level: Level = 65.0,
@@ -89,7 +89,7 @@ class ICRateProfile(PeripheryTransformer):
         self.inner_hair_cells = inner_hair_cells
         self.power_law = power_law
         self.noise_seed = noise_seed
-        self.internal_rate_hz = internal_rate_hz
+        self.model_rate_hz = model_rate_hz
         self.window_s = window_s
         self.sample_rate = sample_rate
         self.level = level
@@ -126,7 +126,7 @@ class ICRateProfile(PeripheryTransformer):
             inner_hair_cells=self.inner_hair_cells,
             power_law=self.power_law,
             noise_seed=self.noise_seed,
-            sample_rate_hz=self.internal_rate_hz,
+            sample_rate_hz=self.model_rate_hz,
         )
 
     def _readout(self, model: ZilanyModel, grid: FrameGrid) -> Readout:

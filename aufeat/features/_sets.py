@@ -98,7 +98,7 @@ _quiet_stages = partial(
     stages=("nerve", "band-pass"),
     cells=100.0,
     high_hz=3700.0,
-    internal_rate_hz=50_000.0,
+    model_rate_hz=50_000.0,
     level=35.0,
 )
 _speech_cortex = partial(

@@ -44,7 +44,7 @@ def test_a_clip_shorter_than_the_window_gives_its_own_mean():
 
 
 def test_half_the_internal_rate_is_close():
-    full, half = frames(), frames(internal_rate_hz=50_000)
+    full, half = frames(), frames(model_rate_hz=50_000)
     assert 0 < np.linalg.norm(half - full) < 0.04 * np.linalg.norm(full)
 
 
@@ -57,7 +57,7 @@ def test_half_the_internal_rate_is_close():
         {"stages": "cortex"},
         {"cells": "b"},
         {"window_s": 0},
-        {"internal_rate_hz": 16_000},
+        {"model_rate_hz": 16_000},
         {"outer_hair_cells": [1, 0]},
     ],
 )
