@@ -102,19 +102,27 @@ class ActivityGate(SequenceStep):
     width_frames : float, default=6
         The standard deviation of the Gaussian that smooths the activity.
     closed_gain : float, default=0.2
+    last_weight : float, default=1
+        The weight of the last channel in the sum. Weights run geometrically from 1 at the first,
+        so a small value listens for the voicing of the low channels.
     """
 
-    def __init__(self, *, width_frames: float = 6.0, closed_gain: float = 0.2) -> None:
+    def __init__(
+        self, *, width_frames: float = 6.0, closed_gain: float = 0.2, last_weight: float = 1.0
+    ) -> None:
         self.width_frames = width_frames
         self.closed_gain = closed_gain
+        self.last_weight = last_weight
 
     def _check_settings(self) -> None:
         check_number("width_frames", self.width_frames, 0.1, 1000)
         check_number("closed_gain", self.closed_gain, 0, 1)
+        check_number("last_weight", self.last_weight, 1e-6, 1e6)
 
     def _apply(self, frames: np.ndarray) -> np.ndarray:
         raised = frames - frames.min(axis=0)
-        activity = gaussian_filter1d(raised.sum(axis=1), self.width_frames)
+        weights = self.last_weight ** np.linspace(0, 1, frames.shape[1])
+        activity = gaussian_filter1d(raised @ weights, self.width_frames)
         excess = np.maximum(activity - _percentile(activity, _QUIET_PERCENTILE), 0)
         opening = np.minimum(excess / (_OPEN_AT * excess.mean() or 1), 1)
         return raised * (self.closed_gain + (1 - self.closed_gain) * opening)[:, None]

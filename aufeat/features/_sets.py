@@ -49,7 +49,14 @@ def _dynamic(*steps: Any) -> Pipeline:
     return _mva(*steps, DCT(n_coefficients=_N_COEFFICIENTS), Deltas())
 
 
-def _enhanced(*steps: Any, exponent: float, residual: float, valley_db: float) -> Pipeline:
+def _enhanced(
+    *steps: Any,
+    exponent: float,
+    residual: float,
+    valley_db: float,
+    last_weight: float = 1.0,
+    n_coefficients: int = _N_COEFFICIENTS,
+) -> Pipeline:
     """The chain that every robust set for digits applies to its channel map."""
     return make_pipeline(
         *steps,
@@ -57,8 +64,8 @@ def _enhanced(*steps: Any, exponent: float, residual: float, valley_db: float) -
         BackgroundSuppressor(residual=residual, valley_db=valley_db),
         PowerLaw(exponent=exponent),
         MedianSmoother(),
-        ActivityGate(),
-        DCT(n_coefficients=_N_COEFFICIENTS),
+        ActivityGate(last_weight=last_weight),
+        DCT(n_coefficients=n_coefficients),
         Deltas(),
         MeanVarianceNormalizer(),
     )
@@ -71,9 +78,11 @@ def _driven(*steps: Any) -> Pipeline:
 
 
 def _speech_bands() -> list[Any]:
-    spectrogram = AuditorySpectrogram(model_rate_hz=8000, time_constant_s=0)
+    # The channels scale with the model's rate. This one puts the highest just under 4 kHz.
+    spectrogram = AuditorySpectrogram(model_rate_hz=8700, time_constant_s=0)
     frequencies_hz = tuple(spectrogram.center_frequencies_hz.tolist())
-    return [spectrogram, BandPooling(frequencies_hz, tilt_db_per_octave=2, exponent=2)]
+    bands = BandPooling(frequencies_hz, high_hz=4100, tilt_db_per_octave=2, exponent=2)
+    return [spectrogram, bands]
 
 
 def _stages(chain: Callable[[Any], Any], stages: tuple[str, ...], **settings: Any) -> FrameUnion:
@@ -111,6 +120,9 @@ _speech_cortex = partial(
     time_constant_s=0,
 )
 _enhanced_seneff = partial(_enhanced, residual=0.5, valley_db=-20)
+_enhanced_bands = partial(
+    _enhanced, exponent=0.2, residual=1, valley_db=-30, last_weight=0.01, n_coefficients=20
+)
 
 FEATURE_SETS = {
     "mfcc": FeatureSet(
@@ -199,7 +211,7 @@ FEATURE_SETS = {
     ),
     "robust": FeatureSet(
         "Our best in noise: the auditory spectrogram in 24 bands, background suppressed",
-        lambda: _enhanced(*_speech_bands(), exponent=0.2, residual=0.5, valley_db=-25),
+        lambda: _enhanced_bands(*_speech_bands()),
         lambda: _static(*_speech_bands(), PowerLaw(exponent=0.15)),
     ),
 }

@@ -4,7 +4,7 @@ import librosa
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from aufeat import BandPooling, feature_set, list_feature_sets, run_digits, run_vowels
+from aufeat import feature_set, list_feature_sets, run_digits, run_vowels
 from aufeat.corpora import load_corpus
 
 
@@ -25,8 +25,11 @@ def robust(**changes):
 
 def fourier_robust():
     # Filters of constant Q add 3 dB an octave to the 2 dB of `robust`.
-    bands = BandPooling(tuple(np.arange(1, 129) * 31.25), tilt_db_per_octave=5, exponent=2)
-    return robust(auditoryspectrogram=Spectrum(), bandpooling=bands)
+    return robust(
+        auditoryspectrogram=Spectrum(),
+        bandpooling__frequencies_hz=tuple(np.arange(1, 129) * 31.25),
+        bandpooling__tilt_db_per_octave=5,
+    )
 
 
 # The textbook forms have 13 coefficients. They are weaker on known talkers, but not on new ones.
@@ -37,7 +40,7 @@ TEXTBOOK = {
     ),
 }
 BASELINES = {name: name for name in ("mfcc-mva", "pncc", "gbfb")} | TEXTBOOK
-RIVALS = BASELINES | {"robust": "robust"}
+RIVALS = BASELINES | {"robust": "robust", "robust (16)": robust(dct__n_coefficients=16)}
 EVERY = RIVALS | {name: name for name in list_feature_sets()}
 SLOWEST = ("ipih", "ipih-robust", "ic-profile", "ic-profile-robust")
 QUICK = {name: each for name, each in EVERY.items() if name not in SLOWEST}
@@ -52,6 +55,7 @@ ABLATION = {
     "no background suppression": robust(backgroundsuppressor="passthrough"),
     "nearly logarithmic compression": robust(powerlaw__exponent=0.01),
     "no median": robust(mediansmoother="passthrough"),
+    "gate hears all bands alike": robust(activitygate__last_weight=1),
     "no gate": robust(activitygate="passthrough"),
     "no smoothing, suppression, median or gate": robust(
         gaussiansmoother="passthrough",

@@ -49,6 +49,15 @@ def test_the_gate_passes_a_word_and_fades_the_pauses():
     assert 0.2 <= gated[:50].sum() / raised[:50].sum() < 0.3
 
 
+def test_a_weighted_gate_does_not_open_for_high_channels_alone():
+    frames = word_map()
+    frames[20:40, -1] = 40
+    assert apply(ActivityGate(), frames)[30, -1] == pytest.approx(40)
+    weighted = apply(ActivityGate(last_weight=1e-5), frames)
+    assert weighted[30, -1] == pytest.approx(0.2 * 40, rel=0.01)
+    np.testing.assert_allclose(weighted[80:120], frames[80:120])
+
+
 def test_the_median_removes_a_click_and_keeps_an_onset():
     clicked = word_map()
     clicked[20:22] = 50
