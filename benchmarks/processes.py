@@ -85,15 +85,18 @@ def memory() -> Iterator[Row]:
         yield Row(f"Ten minutes: {name}", peak_gb, "GB", 1)
 
 
-def _wall_seconds(n_rounds: int, *arguments: str) -> float:
-    return best_seconds({0: partial(_python, *arguments)}, n_rounds, time.perf_counter)[0]
+def _seconds_to_frames(name: str) -> float:
+    start = time.time()
+    done = _python("-c", _FEATURES + "print(finished)", _sound_file(UTTERANCE_S), name)
+    return float(done.stdout) - start
 
 
 def startup() -> Iterator[Row]:
-    yield Row("`aufeat --help`", _wall_seconds(5, "-m", "aufeat", "--help"), "s", 0.5)
+    tasks = {"help": partial(_python, "-m", "aufeat", "--help")}
+    yield Row("`aufeat --help`", best_seconds(tasks, 5, time.perf_counter)["help"], "s", 0.5)
     for name in (*_FAMILIES, "MFCC"):
         _native_frames(name)
-        seconds = _wall_seconds(2, "-c", _FEATURES, _sound_file(UTTERANCE_S), name)
+        seconds = min(_seconds_to_frames(name) for _ in range(3))
         yield Row(f"First features: {name}", seconds, "s", 3)
 
 

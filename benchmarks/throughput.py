@@ -130,16 +130,23 @@ def beside_hmmlearn() -> Iterator[Row]:
     yield Row("Recogniser training beside hmmlearn", found["ratio"], "× as fast", None, 20, detail)
 
 
+def _on_processes(task: partial) -> None:
+    with joblib.parallel_config(backend="loky"):
+        task()
+
+
 def two_jobs() -> Iterator[Row]:
     for name in MODELS:
         row = partial(Row, f"Two jobs: {name}", unit="× one job", at_least=1.8)
         if joblib.cpu_count() < 2:
             yield row(None, detail="there is only one core")
             continue
-        sounds = _sounds_lasting(name, 0.5)
-        tasks = {n_jobs: _task(name, sounds, n_jobs=n_jobs) for n_jobs in (1, 2)}
-        best = best_seconds(tasks, 3, time.perf_counter)
-        yield row(best[1] / best[2], detail=f"{len(sounds)} utterances")
+        sounds = _sounds_lasting(name, 1.5)
+        one, two = (_task(name, sounds, n_jobs=n_jobs) for n_jobs in (1, 2))
+        tasks = {"one": one, "threads": two, "processes": partial(_on_processes, two)}
+        best = best_seconds(tasks, 4, time.perf_counter)
+        detail = f"{best['one'] / best['processes']:.2f} on warm processes; {len(sounds)} sounds"
+        yield row(best["one"] / best["threads"], detail=detail)
 
 
 def _worst(what: str, ratios: dict[str, float], unit: str, at_most: float) -> Row:

@@ -202,7 +202,9 @@ class CorticalRateScale(_SpectrogramTransformer):
         return PostProcessed(super()._readout(model, grid), self._cells)
 
     def _cells(self, spectrogram: np.ndarray) -> np.ndarray:
-        return rate_scale_features(spectrogram ** np.float32(self.compression), self._cortex())
+        # numpy's power is several times slower on the zeros of digital silence.
+        gain = np.maximum(spectrogram, 1e-30) ** np.float32(self.compression - 1)
+        return rate_scale_features(gain * spectrogram, self._cortex())
 
     def _feature_names(self) -> list[str]:
         frequencies_hz = self.center_frequencies_hz

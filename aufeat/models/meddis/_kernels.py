@@ -188,13 +188,14 @@ def synapse(
     cleft, reprocessing = load(state, (2, lane)), load(state, (3, lane))
     for i in range(n):
         calcium = retained * calcium + load(signals, (_INFLUX, i, 0))
-        release = (calcium * calcium) * (calcium * alive) * free
-        ejected, vacancy = STEP_S * release, d.MAX_VESICLES - free
+        release_per_s = (calcium * calcium) * (calcium * alive)
+        # Each step waits for `free`, so it enters last.
+        ejected, vacancy = (STEP_S * release_per_s) * free, d.MAX_VESICLES - free
+        store(signals, (LOW_RELEASE + fiber, i, 0), release_per_s * free)
         returning = STEP_S * d.REPROCESS_PER_S * reprocessing
         free += (STEP_S * d.REPLENISH_PER_S + returning) * vacancy - ejected
         reprocessing = reprocessing + STEP_S * d.REUPTAKE_PER_S * cleft - returning * vacancy
         cleft += ejected - STEP_S * (d.LOSS_PER_S + d.REUPTAKE_PER_S) * cleft
-        store(signals, (LOW_RELEASE + fiber, i, 0), release)
     _keep(state, lane, (calcium, free, cleft, reprocessing))
 
 
