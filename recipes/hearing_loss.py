@@ -1,8 +1,10 @@
-"""Predict how outer-hair-cell loss raises the speech reception threshold for quiet speech.
+"""Predict how outer-hair-cell loss raises the speech reception threshold (SRT) in quiet.
 
 python recipes/hearing_loss.py [CORPUS]      synthetic by default; try fsdd
 
-This shows the method. Its SRTs are a recogniser's, and have not been compared with listeners'.
+The SRT is the level at which half the digits are right. These are a recogniser's, trained at each
+level, and have not been compared with listeners'. Do not expect them to hold in noise: there a mild
+loss can help this model, by keeping the noise below its fibres' threshold.
 """
 
 import sys
@@ -16,7 +18,7 @@ from aufeat import ARMA, DCT, Deltas, FiringRateDCT, MeanVarianceNormalizer, run
 from aufeat.corpora import load_corpus
 from aufeat.models.meddis import HearingLoss
 
-SPEECH_DB_SPL = 35
+LEVELS_DB_SPL = (0, 10, 20, 30, 40)
 # 200 fibres a channel, counted for 10 ms.
 FIBER_SECONDS = 2.0
 PROFILES = {
@@ -39,15 +41,14 @@ def listener(profile):
     return make_pipeline(ear, FunctionTransformer(count_spikes), *steps)
 
 
-results = run_digits(
-    {name: listener(profile) for name, profile in PROFILES.items()},
-    corpus=load_corpus(sys.argv[1] if len(sys.argv) > 1 else "synthetic", n_test=48),
-    noises=["speech-shaped"],
-    snrs_db=[20, 10, 5, 0, -5, -10],
-    train="multi",
-    level_db_spl=SPEECH_DB_SPL,
-    n_jobs=-1,
-)
-for name in PROFILES:
-    srt = results.summary(name).srt_db
-    print(f"{results.corpus}, {name}: SRT {srt.value:.1f} dB ({srt.low:.1f} to {srt.high:.1f})")
+corpus = load_corpus(sys.argv[1] if len(sys.argv) > 1 else "synthetic", n_test=48)
+listeners = {name: listener(profile) for name, profile in PROFILES.items()}
+runs = [
+    run_digits(listeners, corpus=corpus, snrs_db=["clean"], level_db_spl=level, n_jobs=-1)
+    for level in LEVELS_DB_SPL
+]
+for name in listeners:
+    scores = np.array([results.summary(name).clean.value for results in runs])
+    rising = np.maximum.accumulate(scores)
+    srt_db_spl = np.interp(50, rising, LEVELS_DB_SPL, left=np.nan, right=np.nan)
+    print(f"{corpus.name}, {name}: SRT {srt_db_spl:.1f} dB SPL; per cent right {scores.round()}")
