@@ -1,9 +1,15 @@
 """Look inside scikit-learn estimators, aufeat's or a user's."""
 
+import inspect
 from collections.abc import Iterator
 from typing import Any
 
 from sklearn.pipeline import Pipeline
+
+from ._describe import describe
+
+# Their versions stand for their code.
+_VERSIONED_PACKAGES = ("aufeat", "sklearn", "builtins", "abc", "typing")
 
 
 def pipeline_steps(transformer: Any) -> list[Any]:
@@ -23,7 +29,32 @@ def estimators_in(value: Any) -> Iterator[Any]:
         yield from estimators_in(list(value.get_params(deep=False).values()))
 
 
-def hop_s_of(transformer: Any, default_s: float) -> float:
+def user_code(estimator: Any) -> list[Any]:
+    """The source of the user's own classes and functions within an estimator."""
+    classes = [
+        base
+        for part in estimators_in(estimator)
+        for base in type(part).__mro__
+        if base.__module__.partition(".")[0] not in _VERSIONED_PACKAGES
+    ]
+    functions = [
+        setting
+        for part in estimators_in(estimator)
+        for setting in part.get_params(deep=False).values()
+        if inspect.isfunction(setting)
+    ]
+    return [_source(each) for each in (*classes, *functions)]
+
+
+def _source(definition: Any) -> Any:
+    """The whole module, for the helpers in it; in a notebook, only the methods can be had."""
+    try:
+        return inspect.getsource(inspect.getmodule(definition) or definition)
+    except (OSError, TypeError):
+        return describe([each for each in vars(definition).values() if inspect.isfunction(each)])
+
+
+def hop_s_of(transformer: Any) -> float | None:
     """The time between frames, from the first part that has a `hop_s` setting."""
     settings = (part.get_params(deep=False) for part in estimators_in(transformer))
-    return next((each["hop_s"] for each in settings if "hop_s" in each), default_s)
+    return next((each["hop_s"] for each in settings if "hop_s" in each), None)

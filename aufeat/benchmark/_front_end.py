@@ -2,7 +2,6 @@
 
 import contextvars
 import copy
-import inspect
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,9 +12,9 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 
-from aufeat._describe import describe, fingerprint
+from aufeat._describe import fingerprint
 from aufeat._errors import InputError, comma_separated
-from aufeat._estimators import estimators_in, pipeline_steps
+from aufeat._estimators import estimators_in, pipeline_steps, user_code
 from aufeat._parallel import serial_blas
 from aufeat.features import feature_set
 
@@ -23,8 +22,6 @@ from ._mixing import Sound
 
 Features = Mapping[str, Any] | Sequence[str] | str
 
-# Their versions stand for their code.
-_VERSIONED_PACKAGES = ("aufeat", "sklearn", "builtins", "abc", "typing")
 _TIMING_REPEATS = 3
 _ENOUGH_TIMING_S = 0.5
 
@@ -75,27 +72,7 @@ def calibrated(transformer: Any) -> Any:
 
 def identity(estimator: Any) -> str:
     """A digest of the settings and of the user's code, so that editing it retires old results."""
-    classes = [
-        base
-        for part in estimators_in(estimator)
-        for base in type(part).__mro__
-        if base.__module__.partition(".")[0] not in _VERSIONED_PACKAGES
-    ]
-    functions = [
-        setting
-        for part in estimators_in(estimator)
-        for setting in part.get_params(deep=False).values()
-        if inspect.isfunction(setting)
-    ]
-    return fingerprint(estimator, [_source(each) for each in (*classes, *functions)])
-
-
-def _source(definition: Any) -> Any:
-    """The whole module, for the helpers in it; in a notebook, only the methods can be had."""
-    try:
-        return inspect.getsource(inspect.getmodule(definition) or definition)
-    except (OSError, TypeError):
-        return describe([each for each in vars(definition).values() if inspect.isfunction(each)])
+    return fingerprint(estimator, user_code(estimator))
 
 
 @dataclass(frozen=True)

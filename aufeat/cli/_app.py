@@ -1,6 +1,7 @@
 """The commands, and the one place where an error becomes a line and an exit status."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -40,13 +41,19 @@ def _root(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     try:
-        app(arguments, prog_name="aufeat")
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="aufeat")
     except SystemExit as stop:
         return int(stop.code or 0)
     except (InputError, OSError, MemoryError) as error:
         print(f"aufeat: error: {_one_line(error)}", file=sys.stderr)
         return 1
     return 0
+
+
+def _show_warning(message: Warning | str, *where: object, **options: object) -> None:
+    print(f"aufeat: warning: {message}", file=sys.stderr)
 
 
 def _one_line(error: Exception) -> str:

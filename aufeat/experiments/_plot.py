@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from sklearn.base import clone
 
 from aufeat import features
-from aufeat._errors import InputError, check_choice, comma_separated
+from aufeat._errors import InputError, comma_separated
 from aufeat._estimators import hop_s_of
 from aufeat._files import PathLike
 from aufeat.audio import load_audio
@@ -128,7 +128,7 @@ def _feature_map(transformer: Any) -> _Panel:
                 f"{type(transformer).__name__} gives shape {frames.shape} for a sound: "
                 "plot a transformer that gives (n_frames, n_features), without Pool"
             )
-        hop_s = hop_s_of(transformer, sound.duration_s / len(frames))
+        hop_s = hop_s_of(transformer) or sound.duration_s / len(frames)
         values, times_s = sound.columns(frames, hop_s)
         edges = cell_edges(times_s, lone_width=hop_s), np.arange(frames.shape[1] + 1) - 0.5
         mesh = axes.pcolormesh(*edges, values.T, cmap="magma", rasterized=True)
@@ -199,7 +199,8 @@ def plot_representations(
     figure = Figure((width * n_columns, height * n_rows + 0.3), layout="constrained")
     if out is not None:
         formats = [f".{extension}" for extension in ("png", "svg", "pdf", "jpg", "jpeg", "eps")]
-        check_choice(f"the extension of {out}", Path(out).suffix.lower(), formats)
+        if Path(out).suffix.lower() not in formats:
+            raise InputError(f"{out} has an unknown extension: use one of {' '.join(formats)}")
     sound = _Recording(*load_audio(audio, channel=channel))
     grid = figure.add_gridspec(n_rows, n_columns)
     for index, (title, draw) in enumerate(panels):

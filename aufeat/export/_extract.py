@@ -1,6 +1,6 @@
 """Stream audio files through a transformer to disk."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,9 +13,9 @@ import numpy as np
 from filelock import FileLock, Timeout
 from sklearn.exceptions import NotFittedError
 
-from aufeat._describe import describe
+from aufeat._describe import describe, fingerprint
 from aufeat._errors import InputError, check_choice
-from aufeat._estimators import estimators_in, hop_s_of
+from aufeat._estimators import estimators_in, hop_s_of, user_code
 from aufeat._files import PathLike, explain_write_error
 from aufeat._frames import as_frame_list
 from aufeat._parallel import parallel_map, with_progress
@@ -28,6 +28,12 @@ from ._writers import FileWriter, KaldiWriter, Writer
 
 # Workers may run this many files each ahead of the disk, which bounds memory.
 _FILES_AHEAD = 32
+_USUAL_HOP_S = 0.01
+# What a front end's window and padding may add to a sound's frames, or take from them.
+_EDGES_S = 0.1
+
+#: A file's stamp, with its frames or the reason that it has none.
+_Result = tuple[str, np.ndarray | str]
 
 
 @dataclass
@@ -81,20 +87,28 @@ def extract(
     folder = Path(out)
     settings = {"format": format, "channel": channel, **_describe_features(transformer)}
     journal = Journal(folder, settings)
+    hop_s = hop_s_of(transformer)
     writer: Writer = (
         KaldiWriter(folder)
         if format == "kaldi"
-        else FileWriter(folder, f".{format}", hop_s_of(transformer, 0.01))
+        else FileWriter(folder, f".{format}", hop_s or _USUAL_HOP_S)
     )
+    work = partial(_extract_one, transformer, channel, format == "htk" and hop_s is None)
     with _sole_use(folder):
         earlier = journal.read()
+        if earlier is None and (foreign := writer.existing()):
+            raise InputError(
+                f"{foreign} is not from this extraction, and could be overwritten: "
+                "choose a new folder"
+            )
+        earlier = earlier or {}
         entries = _still_valid(earlier, sources, writer, folder)
         # Cutting an archive back can drop utterances that this run did not ask for.
         sources |= {key: Path(earlier[key].source) for key in earlier if key not in entries}
         journal.restart(entries)
         outcome = Extraction(resumed=[key for key in sources if key in entries])
         pending = {key: path for key, path in sources.items() if key not in entries}
-        results = _stream(transformer, list(pending.values()), channel, n_jobs)
+        results = _stream(work, list(pending.values()), n_jobs)
         results = with_progress(results, "Extracting" if progress else None, len(pending))
         try:
             for (key, path), (stamp, frames) in zip(pending.items(), results, strict=True):
@@ -123,7 +137,12 @@ def _describe_features(transformer: Any) -> dict[str, Any]:
         {name: value for name, value in vars(step).items() if name.endswith("_")}
         for step in estimators_in(transformer)
     ]
-    return {"features": describe(transformer), "learnt": any(learnt) and joblib.hash(learnt)}
+    code = user_code(transformer)
+    return {
+        "features": describe(transformer),
+        "learnt": any(learnt) and joblib.hash(learnt),
+        "code": bool(code) and fingerprint(code),
+    }
 
 
 @contextmanager
@@ -149,7 +168,13 @@ def _stamp(path: Path) -> str:
 def _still_valid(
     entries: dict[str, Entry], sources: dict[str, Path], writer: Writer, folder: Path
 ) -> dict[str, Entry]:
+    former_keys = {entry.source: key for key, entry in entries.items() if key not in sources}
     for key, path in sources.items():
+        if key not in entries and str(path) in former_keys:
+            raise InputError(
+                f"{folder} already holds {path} as {former_keys[str(path)]!r}, and these inputs "
+                f"would add it as {key!r}: choose a new folder, or fix the keys with a wav.scp"
+            )
         if key in entries and entries[key].source != str(path):
             raise InputError(
                 f"{folder} already holds {key!r}, from {entries[key].source} and not from {path}: "
@@ -164,18 +189,25 @@ def _still_valid(
 
 
 def _stream(
-    transformer: Any, paths: list[Path], channel: int | None, n_jobs: int | None
-) -> Iterator[tuple[str, np.ndarray | str]]:
+    work: Callable[[Path], _Result], paths: list[Path], n_jobs: int | None
+) -> Iterator[_Result]:
     batch_size = _FILES_AHEAD * max(1, joblib.effective_n_jobs(n_jobs))
     for first in range(0, len(paths), batch_size):
-        batch = paths[first : first + batch_size]
-        yield from parallel_map(partial(_extract_one, transformer, channel), batch, n_jobs=n_jobs)
+        yield from parallel_map(work, paths[first : first + batch_size], n_jobs=n_jobs)
 
 
-def _extract_one(transformer: Any, channel: int | None, path: Path) -> tuple[str, np.ndarray | str]:
-    """The file's stamp, with its frames or the reason that it has none."""
+def _extract_one(
+    transformer: Any, channel: int | None, hop_is_assumed: bool, path: Path
+) -> _Result:
     stamp = _stamp(path)
     try:
-        return stamp, as_frame_list(transformer.transform([read_audio(path, channel=channel)]))[0]
+        samples, rate_hz = read_audio(path, channel=channel)
+        [frames] = as_frame_list(transformer.transform([(samples, rate_hz)]))
+        if hop_is_assumed and abs(len(frames) * _USUAL_HOP_S - len(samples) / rate_hz) > _EDGES_S:
+            raise InputError(
+                "the frames are not 10 ms apart, and an HTK header must state their period: "
+                "give the transformer a setting called hop_s, or use another format"
+            )
+        return stamp, frames
     except ValueError as error:
         return stamp, str(error) if str(path) in str(error) else f"{path}: {error}"

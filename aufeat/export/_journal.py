@@ -29,17 +29,19 @@ class Journal:
         self._path = folder / "extract.jsonl"
         self._header = {"format_version": _FORMAT_VERSION, **settings}
 
-    def read(self) -> dict[str, Entry]:
-        """The finished utterances by key. Refuses a folder that holds other features."""
+    def read(self) -> dict[str, Entry] | None:
+        """The finished utterances by key, or None if these settings are new to the folder."""
         if not self._path.exists():
-            return {}
+            return None
         header, *lines = self._path.read_bytes().split(b"\n")
         with suppress(json.JSONDecodeError, UnicodeError, KeyError, TypeError):
             if (version := json.loads(header)["format_version"]) > _FORMAT_VERSION:
                 raise too_new(self._path, version, _FORMAT_VERSION)
         if header != _line(self._header).rstrip():
+            if not any(lines):
+                return None
             raise InputError(
-                f"{self._path.parent} holds features of other settings or another format: "
+                f"{self._path.parent} holds features of other settings, code or format: "
                 "choose a new folder, or delete this one"
             )
         entries = {}

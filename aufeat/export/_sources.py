@@ -1,6 +1,7 @@
 """Find the audio files to extract, and give each a key of its own."""
 
 import os
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,7 +11,8 @@ from aufeat._files import PathLike
 from aufeat.corpora import read_wav_scp
 
 _AUDIO_SUFFIXES = frozenset(
-    {".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".au", ".sph", ".08"}
+    {".wav", ".w64", ".rf64", ".flac", ".ogg", ".opus", ".mp3"}
+    | {".aif", ".aiff", ".aifc", ".caf", ".au", ".sph", ".08"}
 )
 
 
@@ -24,6 +26,10 @@ def find_sources(inputs: Iterable[PathLike]) -> dict[str, Path]:
         path = Path(os.path.normpath(Path(given).absolute()))
         if path.suffix.lower() == ".scp":
             sources += read_wav_scp(path).items()
+            if (segments := path.with_name("segments")).exists():
+                warnings.warn(
+                    f"{segments} is not read: the features are of whole recordings", stacklevel=3
+                )
         elif path.is_dir():
             files |= dict.fromkeys(_audio_files_below(path))
             roots.append(path)

@@ -24,6 +24,9 @@ Span = tuple[int, int]
 class Writer(Protocol):
     """One output format."""
 
+    def existing(self) -> Path | None:
+        """A file in the folder that this format could overwrite."""
+
     def keep(self, spans: Mapping[str, Span]) -> list[str]:
         """Of the utterances written by earlier runs, those that need not be written again."""
 
@@ -49,6 +52,9 @@ class FileWriter:
         # A key from wav.scp must not lead out of the folder.
         name = _escape(r"[\\:\0]|(?<![^/])(?:\.{1,2}(?![^/])|/)|/$", key)
         return self._folder / (name + self._suffix)
+
+    def existing(self) -> Path | None:
+        return next(self._folder.rglob(f"*{self._suffix}"), None)
 
     def keep(self, spans: Mapping[str, Span]) -> list[str]:
         return [key for key, (_, end) in spans.items() if _size(self._path(key)) == end]
@@ -87,6 +93,9 @@ class KaldiWriter:
     def __init__(self, folder: Path) -> None:
         self._ark = folder.absolute() / "feats.ark"
         self._end = 0
+
+    def existing(self) -> Path | None:
+        return next(filter(_size, (self._ark.with_suffix(".scp"), self._ark)), None)
 
     def keep(self, spans: Mapping[str, Span]) -> list[str]:
         """Keep the archive up to its first record that is cut short, outdated or unwanted."""

@@ -1,4 +1,5 @@
 import errno
+import importlib.util
 import struct
 import subprocess
 import sys
@@ -170,3 +171,74 @@ def test_a_journal_of_a_newer_format_asks_for_an_upgrade(audio, tmp_path):
     (tmp_path / "extract.jsonl").write_text('{"format_version": 2}\n')
     with pytest.raises(InputError, match="upgrade aufeat"):
         extract(audio, MFCC(), out=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("format", "name"),
+    [("kaldi", "feats.ark"), ("kaldi", "feats.scp"), ("npy", "a/one.npy"), ("htk", "later.htk")],
+)
+def test_another_program_s_features_are_left_alone(audio, tmp_path, format, name):
+    theirs = tmp_path / "out" / name
+    theirs.parent.mkdir(parents=True)
+    theirs.write_text("theirs")
+    for _ in range(2):
+        with pytest.raises(InputError, match="could be overwritten"):
+            extract(audio, MFCC(), out=tmp_path / "out", format=format)
+    assert theirs.read_text() == "theirs"
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_a_run_that_wrote_nothing_leaves_the_folder_free(audio, tmp_path, format):
+    assert not extract(audio, "pncc", out=tmp_path / "out", format=format, channel=1).written
+    extract(audio, MFCC(), out=tmp_path / "out", format=format)
+    assert_complete(tmp_path / "out", format, audio)
+
+
+def test_a_file_is_not_added_under_a_second_key(audio, tmp_path):
+    extract(audio / "a", MFCC(), out=tmp_path / "out")
+    with pytest.raises(InputError, match="as 'one', and these inputs would add it as 'a/one'"):
+        extract([audio / "a", audio / "b"], MFCC(), out=tmp_path / "out")
+
+
+OWN_FRONT_END = """
+from sklearn.base import BaseEstimator
+
+class Samples(BaseEstimator):
+    def transform(self, X):
+        return [samples[:: int(rate) // {frames_per_s}, None] for samples, rate in X]
+"""
+
+
+@pytest.fixture
+def own_front_end(tmp_path, monkeypatch):
+    def load(frames_per_s):
+        path = tmp_path / "own_front_end.py"
+        path.write_text(OWN_FRONT_END.format(frames_per_s=frames_per_s))
+        spec = importlib.util.spec_from_file_location(path.stem, path)
+        module = importlib.util.module_from_spec(spec)
+        monkeypatch.setitem(sys.modules, path.stem, module)
+        spec.loader.exec_module(module)
+        return module.Samples()
+
+    return load
+
+
+def test_editing_a_front_end_counts_as_a_new_setting(audio, tmp_path, own_front_end):
+    extract(audio, own_front_end(100), out=tmp_path / "out")
+    assert extract(audio, own_front_end(100), out=tmp_path / "out").resumed == KEYS
+    with pytest.raises(InputError, match="other settings, code"):
+        extract(audio, own_front_end(50), out=tmp_path / "out")
+
+
+def test_an_htk_header_states_no_false_period(audio, tmp_path, own_front_end):
+    assert extract(audio, own_front_end(100), out=tmp_path / "10ms", format="htk").written == KEYS
+    outcome = extract(audio, own_front_end(50), out=tmp_path / "20ms", format="htk")
+    assert not outcome.written
+    assert "hop_s" in outcome.failed[KEYS[0]]
+
+
+def test_unread_segments_are_pointed_out(audio, tmp_path, capsys):
+    (tmp_path / "wav.scp").write_text(f"recording {audio / NAMES[0]}\n")
+    (tmp_path / "segments").write_text("utterance recording 0 0.1\n")
+    main(["extract", f"{tmp_path}/wav.scp", "--features", "mfcc", "--out", f"{tmp_path}/out"])
+    assert f"aufeat: warning: {tmp_path}/segments is not read" in capsys.readouterr().err
