@@ -19,7 +19,7 @@ def cluster(address: str | None) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("a scheduler needs dask: install aufeat with its [dask] extra") from error
+        raise InputError("a scheduler needs dask: pip install 'dask[distributed]'") from error
     try:
         client = Client(address, timeout=_CONNECT_TIMEOUT_S)
     except (OSError, ValueError) as error:

@@ -68,6 +68,8 @@ def load_audio(
     """
     if _is_path(item):
         return read_audio(item, channel=channel)
+    if hasattr(item, "load") and not hasattr(item, "__array__"):
+        raise InputError(f"{name} is a {type(item).__name__}, not a sound: pass its load()")
     rate: object = sample_rate
     is_pair = isinstance(item, tuple | list) and len(item) == 2
     if is_pair and _is_scalar(item[0]) != _is_scalar(item[1]):

@@ -14,7 +14,8 @@ def check_rate(rate_hz: object, name: str) -> float:
     low, high = RATE_RANGE_HZ
     if not (isinstance(rate_hz, Real) and low <= float(rate_hz) <= high):
         raise InputError(
-            f"{name} has a sample rate of {rate_hz!r}: give it in Hz, from {low} to {high}"
+            f"{name} has a sample rate of {rate_hz!r}: give it in Hz, from {low} to {high}, "
+            "and resample audio that is outside that range"
         )
     return float(rate_hz)
 

@@ -42,6 +42,15 @@ def make_folds(corpus: Corpus, split: str | None, seed: int, *, needs_dev: bool)
     return [fold if fold.dev else _hold_out_dev(utterances, fold, seed) for fold in folds]
 
 
+def untrained_words(utterances: Sequence[Utterance], folds: Sequence[Fold]) -> list[str]:
+    """The words that some fold tests, though its training set lacks them."""
+
+    def words(positions: list[int]) -> set[str]:
+        return {word for i in positions for word in utterances[i].text.split()}
+
+    return sorted({word for fold in folds for word in words(fold.test) - words(fold.train)})
+
+
 def talkers_are_unheard(utterances: Sequence[Utterance], folds: Sequence[Fold]) -> bool:
     """Whether no fold tests a talker on whom it was trained."""
     return all(

@@ -124,17 +124,18 @@ class Results(Record):
         )
 
     def answers(
-        self, features: str, noise: str | None = None, snr_db: float = math.inf
+        self, features: str, noise: str | None = None, snr_db: float | str = math.inf
     ) -> list[tuple[str, str, str]]:
         """The utterance's id, its text and the answer, for each trial of a condition."""
-        sweep = self._sweep(noise)
+        sweep: dict[Any, Condition] = self._sweep(noise)
+        snr_db = math.inf if snr_db == "clean" else snr_db
         if snr_db not in sweep:
             raise InputError(f"snr_db={snr_db!r} was not tested: use one of {list(sweep)}")
         trials = self._trials(features, sweep[snr_db])
         return [(spoken.id, spoken.text, answer) for spoken, answer in trials]
 
     def confusions(
-        self, features: str, noise: str | None = None, snr_db: float = math.inf
+        self, features: str, noise: str | None = None, snr_db: float | str = math.inf
     ) -> Counter[tuple[str | None, str | None]]:
         """Counts of (spoken, heard). None stands for an insertion or a deletion."""
         return Counter(

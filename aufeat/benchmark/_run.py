@@ -17,7 +17,7 @@ from aufeat.corpora import Corpus, Noise, load_corpus, load_noise
 from aufeat.features import FeatureCache, active_cache
 
 from ._evaluation import Bench, Evaluation
-from ._folds import Fold, make_folds, talkers_are_unheard
+from ._folds import Fold, make_folds, talkers_are_unheard, untrained_words
 from ._front_end import Features, calibrated, named_transformers
 from ._mixing import GAIN_RANGE_DB, Mixer
 from ._plan import Condition, Plan, Planner, is_premixed
@@ -121,7 +121,11 @@ class Run:
         self._task, self._request = task, request
         self._seed = int(request.seed)
         self._transformers = named_transformers(request.features, task, self._seed)
-        check_choice("baseline", request.baseline, (None, *self._transformers))
+        if request.baseline not in (None, *self._transformers):
+            raise InputError(
+                f"baseline={request.baseline!r} is not among the features: add it to them, or "
+                f"use one of {', '.join(self._transformers)}"
+            )
         self._snrs_db = sorted(decibels("snrs_db", request.snrs_db, -60, 100, clean=True))[::-1]
         if not self._snrs_db:
             raise InputError("snrs_db is empty: give at least one SNR, or 'clean'")
@@ -217,11 +221,14 @@ class Run:
         scored = [fold._replace(test=getattr(fold, request.score_on)) for fold in folds]
         unheard = talkers_are_unheard(corpus.utterances, scored)
         by_talker = unheard and len({each.talker for each in utterances}) > 1
+        notes = list(corpus.notes)
+        if words := untrained_words(corpus.utterances, scored):
+            notes.insert(0, f"These test words are missing from training: {', '.join(words)}.")
         results = Results(
             task=self._task,
             corpus=corpus.name,
             synthetic=corpus.synthetic,
-            notes=[*corpus.notes, *(note for noise in noises.values() for note in noise.notes)],
+            notes=[*notes, *(note for noise in noises.values() for note in noise.notes)],
             command=request.command or command,
             settings=describe(self._settings(folds, unheard, list(noises)) | settings),
             versions=versions | {"python": platform.python_version()},

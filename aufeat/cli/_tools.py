@@ -51,8 +51,8 @@ def plot(
         typer.Option(
             metavar="A,B",
             help="waveform, mean-rate, synchrony, firing-rate, ipih, "
-            "auditory-spectrogram, rate-scale, nerve, band-pass, band-reject, profiles, "
-            "or any feature set. Default: all of these.",
+            "auditory-spectrogram, rate-scale, nerve, band-pass, band-reject, profiles "
+            "(by default, all of these), or any feature set.",
         ),
     ] = None,
     channel: Channel = None,

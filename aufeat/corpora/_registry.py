@@ -95,7 +95,10 @@ def _path_loader(name_or_path: PathLike, task: str) -> Loader:
         raise InputError(f"the corpus {name_or_path!r} is not a name or a path: {remedy}")
     for other_task, loaders in _LOADERS.items():
         if name_or_path in loaders:
-            raise InputError(f"{name_or_path} is a corpus of {other_task}, not of {task}: {remedy}")
+            raise InputError(
+                f"{name_or_path} is a corpus of {other_task}, not of {task}: "
+                f"run `aufeat {other_task}`, pass task={other_task!r}, or {remedy}"
+            )
     path = Path(name_or_path).expanduser()
     if not path.exists():
         raise InputError(f"the corpus {str(name_or_path)!r} is unknown, and is no file: {remedy}")

@@ -67,7 +67,7 @@ def _all_lines(path: Path, encoding: str | None, errors: str = "strict") -> list
         before = data[: error.start].decode(encoding, "replace")
         raise _last_line(path, before).error(
             f"byte 0x{data[error.start]:02x} is not {encoding.upper()} text: save the file as "
-            "UTF-8, or name its code page, as in encoding='cp1252'"
+            "UTF-8, or in Python name its code page, as in load_corpus(path, encoding='cp1252')"
         ) from error
     if "\0" in text:
         raise _last_line(path, text.partition("\0")[0]).error(

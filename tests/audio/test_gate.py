@@ -14,6 +14,7 @@ from scipy.io import wavfile
 
 from aufeat import InputError
 from aufeat.audio import as_items, load_audio, read_audio
+from aufeat.corpora import load_corpus
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -167,6 +168,11 @@ def test_three_hours_are_refused_unread_and_can_be_read_in_parts(pcm, encode, sa
         assert tracemalloc.get_traced_memory()[1] < 2**20
     finally:
         tracemalloc.stop()
+
+
+def test_an_utterance_in_place_of_its_sound_is_explained():
+    with pytest.raises(InputError, match=r"pass its load\(\)"):
+        load_audio(load_corpus("synthetic").utterances[0])
 
 
 def test_too_many_channels_and_implausible_rates(encode, saved):

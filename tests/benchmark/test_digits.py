@@ -29,6 +29,19 @@ def test_accuracy_falls_from_perfect_as_noise_rises(bands, quick):
     assert results.summary("a").realtime_factor > 0
 
 
+def test_test_words_that_training_lacks_are_named(bands, quick):
+    assert "missing" not in str(run_digits({"a": bands()}, **quick))
+    utterances = [
+        replace(each, text=each.text.upper()) if each.split == "test" else each
+        for each in quick["corpus"].utterances
+    ]
+    shouted = replace(quick["corpus"], utterances=tuple(utterances))
+    results = run_digits({"a": bands()}, **quick | {"corpus": shouted})
+    [(_, text, _), *_] = results.answers("a", snr_db="clean")
+    assert "missing from training" in results.notes[0]
+    assert text.split()[0] in results.notes[0]
+
+
 def test_all_sets_hear_the_same_mixtures_once_across_folds_floors_and_noises(bands, quick, untimed):
     pink = replace(load_noise("white", rate_hz=8000, seed=1), name="other")
     features = {"a": bands("a"), "b": make_pipeline(bands("b"), FramePCA(n_components=3))}
