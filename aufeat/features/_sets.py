@@ -121,7 +121,7 @@ _speech_cortex = partial(
 )
 _enhanced_seneff = partial(_enhanced, residual=0.5, valley_db=-20)
 _enhanced_bands = partial(
-    _enhanced, exponent=0.2, residual=1, valley_db=-30, last_weight=0.01, n_coefficients=20
+    _enhanced, exponent=0.1, residual=1, valley_db=-30, last_weight=0.01, n_coefficients=20
 )
 
 FEATURE_SETS = {
