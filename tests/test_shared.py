@@ -49,8 +49,8 @@ def test_nested_transformers_are_opened():
     front_end, step = MFCC(hop_s=0.02), DCT()
     nested = make_pipeline(make_pipeline(front_end, "passthrough"), step)
     assert pipeline_steps(nested) == [front_end, step]
-    assert hop_s_of(FrameUnion([("only", nested)]), 1.0) == 0.02
-    assert hop_s_of(step, 1.0) == 1.0
+    assert hop_s_of(FrameUnion([("only", nested)])) == 0.02
+    assert hop_s_of(step) is None
 
 
 def test_an_svg_is_the_same_each_time():
