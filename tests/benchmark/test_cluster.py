@@ -55,8 +55,8 @@ def test_a_cluster_gives_the_same_results(local, quick, vowels, findings, monkey
     n_done = local.scheduler.n_tasks
     with cluster(local.scheduler_address):
         assert run() == expected
-    # Digits have the fewest: two tasks of features, one of fitting, three each to tune and test.
-    assert local.scheduler.n_tasks >= n_done + 9
+    # Digits send two tasks of features, one of fitting, and three each to tune and test.
+    assert local.scheduler.n_tasks >= n_done + {"digits": 9, "vowels": 11}[task]
     assert next(counter) > 70 or not kill
 
 
